@@ -1,0 +1,1 @@
+from ptcc_lib._warnings import ConvergenceWarning, DataWarning
