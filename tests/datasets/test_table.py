@@ -80,7 +80,7 @@ def test_example_table():
 DATE_FORMATS = [
     *("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d", "%Y%m%d", "%d %b %Y", "%d%b%Y"),
     *("%A, %B %d, %Y", "%Y-%m-%d 00:00:00", "%m/%d/%Y 12:00:00 AM", "%Y-%m-%dT00:00:00.000Z"),
-    *("%Y-%m-%d 00:00:00+09:00", "%Y-%m-%d 22:00:00-0500"),
+    *("%Y-%m-%d 00:00:00+09:00", "%Y-%m-%d 00:00:00-0500"),
 ]
 SAME = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
@@ -139,6 +139,7 @@ REPORTED = {
     "xlsx title": (workbook(flow=[["Daily flow"], [], *ROWS]), "line 1"),
     "two-digit years": (resave(day="%m/%d/%y"), "two-digit years.*2015-01-01"),
     "day numbers": (SERIALS, "spreadsheet day numbers: 2015-01-01"),
+    "time of day": (resave(day="%Y-%m-%d 22:00-05:00"), "2015-01-01 22:00:00 were cut"),
     "shuffled": (resave(TABLE.sample(frac=1, random_state=0)), "were sorted"),
 }
 
@@ -333,6 +334,7 @@ REFUSED = {
     "open quote": ('a,b\n1,2\n3,"4\n5,6\n', "line 3 opens a quote"),
     "repeated date": (CLEAN + BODY, "line 62: '2015-01-01' repeats the date of line 2"),
     "impossible date": (CLEAN.replace("02-28", "02-30"), "line 60: '2015-02-30' is not a date"),
+    "unknown date form": ("date,a\n2024Q1,1\n2024Q2,2\n", "line 2: '2024Q1' is not a date"),
     "missing date": (CLEAN.replace("2015-01-01", ""), "line 2: '' is not a date"),
     "both date orders": ("date,a\n13/01/2024,1\n01/14/2024,2\n", "line 3.*not a date"),
     "no header": (BODY, "no header"),

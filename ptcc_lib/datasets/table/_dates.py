@@ -156,8 +156,14 @@ def parse_dates(column: Column, date_order: str | None, notes: list[str]) -> pd.
 def _drop_offsets(
     local: pd.DatetimeIndex, fields: list[dict[str, str]], notes: list[str]
 ) -> pd.DatetimeIndex:
-    if local.normalize().is_unique:
-        return local.normalize()
+    days = local.normalize()
+    if days.is_unique:
+        if (days != local).any():
+            notes.append(
+                f"each day has one row, so times such as {local[days != local][0]} were cut to "
+                "the day as written. Check that the file's time zone is that of the observations."
+            )
+        return days
     if local.is_unique:
         return local
     # The hour after the clocks go back occurs twice; standard time tells the two apart.

@@ -90,7 +90,7 @@ def find_columns(rows: list[Row], notes: list[str]) -> list[Column]:
         shown = (f"line {n} ({quote(' '.join(filter(None, c)))})" for n, c in dropped[:3])
         notes.append(
             f"skipped {len(dropped)} line(s) that are neither header nor observations: "
-            f"{', '.join(shown)}{', ...' * (len(dropped) > 3)}."
+            f"{', '.join(shown)}{' and more' * (len(dropped) > 3)}."
         )
     _fit_to_header(body, labels, rows[top].line)
     lines = [row.line for row in body]

@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from ptcc_lib.datasets.table._cells import Column, StoredNumber
+from ptcc_lib.datasets.table._dates import DATE_NAME
 
 _MISSING = re.compile(
     r"|[-–—]+|\.+|\?|#?n[/.]?a\.?|<na>|nan|null|none|missing|n\.d\.|#nv|\\n", re.IGNORECASE
@@ -63,6 +65,11 @@ def detect_decimal(kept: Sequence[Column], others: Iterable[Column], delimiter: 
 
 
 def parse_numbers(column: Column, decimal: str) -> np.ndarray:
+    text = "".join(column.cells)
+    if "_" not in text and (decimal == "." or "." not in text):
+        with suppress(ValueError):  # Most columns are plain, and convert much faster at once.
+            cells = column.cells if decimal == "." else [c.replace(",", ".") for c in column.cells]
+            return np.array(cells, dtype=np.float64)
     values = [_parse(cell, decimal) for cell in column.cells]
     if None not in values:
         return np.array(values, dtype=np.float64)
@@ -73,7 +80,8 @@ def parse_numbers(column: Column, decimal: str) -> np.ndarray:
             f'{column.locate(position)} does not have the decimal mark "{decimal}". '
             f'Use one mark throughout the table, or pass decimal="{other}".'
         )
+    expected = "a date like 2024-01-31" if DATE_NAME.fullmatch(column.name) else "a number"
     raise ValueError(
-        f"{column.locate(position)} is not a number. Correct or empty the cell, "
+        f"{column.locate(position)} is not {expected}. Correct or empty the cell, "
         "or name the columns to keep with columns=[...]."
     )
