@@ -1,0 +1,114 @@
+"""The compiled inner loop of the graphical lasso.
+
+Block coordinate ascent on the dual (Friedman, Hastie and Tibshirani, 2008) solves one lasso
+regression per column. Here an active-set method solves each exactly, with a Cholesky factor.
+Coordinate descent, the usual choice, crawls on a TPDM as badly conditioned as the Danube's.
+"""
+
+import numpy as np
+from numba import njit
+
+from ptcc_lib._inputs import Array
+
+# Reordered sums can be vectorised. Full fast-math would not allow infinite penalties.
+_compiled = njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+_SLACK = 1e-13
+
+
+@_compiled
+def sweep(tpdm: Array, penalty: Array, dual: Array, slopes: Array, n_sweeps: int) -> None:
+    """Update ``dual`` (the inverse of the estimate) and ``slopes`` (row j regresses j) in place."""
+    p = len(tpdm)
+    factor, fitted = np.empty((p, p)), np.empty(p)
+    active, signs, goal = np.empty(p, np.int64), np.empty(p), np.empty(p)
+    for _ in range(n_sweeps):
+        for j in range(p):
+            _regress(j, dual, tpdm[j], penalty[j], slopes[j], fitted, factor, active, signs, goal)
+            fitted[j] = dual[j, j]
+            for i in range(p):
+                dual[j, i] = dual[i, j] = fitted[i]
+
+
+@_compiled
+def _regress(
+    j: int,
+    gram: Array,
+    target: Array,
+    penalty: Array,
+    slope: Array,
+    fitted: Array,
+    factor: Array,
+    active: np.ndarray,
+    signs: Array,
+    goal: Array,
+) -> None:
+    """Minimise ½ bᵀGb − targetᵀb + Σ penalty·|b| over b with b[j] = 0, starting from ``slope``."""
+    p = len(gram)
+    size = factored = 0
+    for i in range(p):
+        if slope[i] != 0:
+            active[size], signs[i] = i, np.sign(slope[i])
+            size += 1
+    for _ in range(20 * p):
+        _extend_cholesky(gram, active, factor, factored, size)
+        factored = size
+        for a in range(size):
+            goal[a] = target[active[a]] - penalty[active[a]] * signs[active[a]]
+        _solve_cholesky(factor, goal, size)
+
+        # Move towards the goal, but stop where a slope first crosses zero and drop it.
+        step, blocking = 1.0, -1
+        for a in range(size):
+            now = slope[active[a]]
+            if goal[a] * signs[active[a]] < 0 and now / (now - goal[a]) < step:
+                step, blocking = now / (now - goal[a]), a
+        for a in range(size):
+            slope[active[a]] += step * (goal[a] - slope[active[a]])
+        if blocking >= 0:
+            slope[active[blocking]] = 0.0
+            size -= 1
+            for a in range(blocking, size):
+                active[a] = active[a + 1]
+            factored = blocking
+            continue
+
+        fitted[:] = 0.0
+        for a in range(size):
+            row, weight = gram[active[a]], slope[active[a]]
+            for i in range(p):
+                fitted[i] += weight * row[i]
+        worst, entering = _SLACK, -1
+        for i in range(p):
+            violation = abs(target[i] - fitted[i]) - penalty[i]
+            if violation > worst and slope[i] == 0 and i != j:
+                worst, entering = violation, i
+        if entering < 0 or size == p - 1:
+            return
+        active[size], signs[entering] = entering, np.sign(target[entering] - fitted[entering])
+        size += 1
+
+
+@_compiled
+def _extend_cholesky(gram: Array, active: np.ndarray, factor: Array, start: int, size: int) -> None:
+    """Fill rows ``start`` onwards of the lower factor. Its diagonal is stored inverted."""
+    for a in range(start, size):
+        row, source = factor[a], gram[active[a]]
+        for b in range(a + 1):
+            other, rest = factor[b], source[active[b]]
+            for c in range(b):
+                rest -= row[c] * other[c]
+            row[b] = rest * other[b] if b < a else 1 / np.sqrt(rest)
+
+
+@_compiled
+def _solve_cholesky(factor: Array, vector: Array, size: int) -> None:
+    for a in range(size):
+        row, rest = factor[a], vector[a]
+        for c in range(a):
+            rest -= row[c] * vector[c]
+        vector[a] = rest * row[a]
+    for a in range(size - 1, -1, -1):
+        row = factor[a]
+        solved = vector[a] = vector[a] * row[a]
+        for c in range(a):
+            vector[c] -= row[c] * solved

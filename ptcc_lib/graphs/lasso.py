@@ -1,0 +1,173 @@
+"""The graphical lasso, plain and adaptive."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ptcc_lib._inputs import (
+    Array,
+    Labelled,
+    Table,
+    as_tpdm,
+    check_count,
+    check_fraction,
+    check_penalty,
+    invert,
+    unit_diagonal,
+)
+from ptcc_lib._threads import threads_for
+from ptcc_lib.graphs.fit import GraphFit, make_fit
+
+_TOL = 1e-7
+_MAX_ITER = 10_000
+
+
+def graphical_lasso(
+    tpdm: Table,
+    penalty: float,
+    *,
+    adaptive: bool = False,
+    tol: float = _TOL,
+    max_iter: int = _MAX_ITER,
+) -> GraphFit:
+    """Minimise −log det Θ + tr(ΣΘ) + λ Σ_{i≠k} ``|Θᵢₖ|``. The diagonal is not penalised.
+
+    Parameters
+    ----------
+    tpdm : matrix, or the result of ``estimate_tpdm``
+        Σ. It may be singular if the penalty is positive and the fit is not adaptive.
+    penalty : float
+        λ.
+    adaptive : bool
+        Penalise each entry by λ / ``|Q̂ᵢₖ|``, where Q̂ is the inverse of Σ. Strong links are then
+        barely shrunk. This is the adaptive lasso on the unit-diagonal TPDM, scaled back.
+    tol : float
+        Stop when no optimality condition is violated by more, on the unit-diagonal scale.
+    max_iter : int
+        The most sweeps over the columns.
+
+    Examples
+    --------
+    >>> sigma = [[1, 1, 1], [1, 2, 1], [1, 1, 2]]
+    >>> graphical_lasso(sigma, 0.05, adaptive=True).edges
+    [(0, 1), (0, 2)]
+    """
+    return _solve_path(as_tpdm(tpdm), [penalty], adaptive, tol, max_iter)[0]
+
+
+def graphical_lasso_path(
+    tpdm: Table,
+    penalties: Iterable[float],
+    *,
+    adaptive: bool = False,
+    tol: float = _TOL,
+    max_iter: int = _MAX_ITER,
+) -> list[GraphFit]:
+    """Fit ``graphical_lasso`` at many penalties, each from the last. Fits come in the order given.
+
+    Examples
+    --------
+    >>> [len(fit.edges) for fit in graphical_lasso_path([[1, 0.5], [0.5, 1]], [0.1, 0.6])]
+    [1, 0]
+    """
+    return _solve_path(as_tpdm(tpdm), list(penalties), adaptive, tol, max_iter)
+
+
+def penalty_grid(
+    tpdm: Table, size: int = 60, *, ratio: float = 1e-3, adaptive: bool = False
+) -> Array:
+    """Space penalties evenly in log, from the least that leaves no edge to ``ratio`` times that.
+
+    Examples
+    --------
+    >>> penalty_grid([[1, 0.5], [0.5, 1]], 3, ratio=0.01).round(3).tolist()
+    [0.5, 0.05, 0.005]
+    """
+    check_count("size", size, 1)
+    check_fraction("ratio", ratio)
+    matrix = as_tpdm(tpdm).values
+    largest = _emptying_penalty(unit_diagonal(matrix), _penalty_weights(matrix, adaptive))
+    return largest * np.geomspace(1, ratio, size)
+
+
+def _penalty_weights(matrix: Array, adaptive: bool) -> Array:
+    """Return what multiplies λ for each entry, once the problem is scaled to unit diagonal."""
+    if adaptive:
+        pilot = np.abs(invert(unit_diagonal(matrix), "the adaptive lasso"))
+        weights = 1 / np.maximum(pilot, 1e-100)
+    else:
+        scale = np.sqrt(np.diag(matrix))
+        weights = 1 / np.outer(scale, scale)
+    np.fill_diagonal(weights, 0.0)
+    return weights
+
+
+def _emptying_penalty(scaled: Array, weights: Array) -> float:
+    return float((np.abs(scaled[weights > 0]) / weights[weights > 0]).max())
+
+
+def _solve_path(
+    table: Labelled, penalties: list[float], adaptive: bool, tol: float, max_iter: int
+) -> list[GraphFit]:
+    for penalty in penalties:
+        check_penalty("penalty", penalty)
+    check_fraction("tol", tol)
+    check_count("max_iter", max_iter, 1)
+    scale = np.sqrt(np.diag(table.values))
+    scaled = np.ascontiguousarray(unit_diagonal(table.values))
+    weights = _penalty_weights(table.values, adaptive)
+    dual, slopes = np.eye(len(scaled)), np.zeros_like(scaled)
+    previous = _emptying_penalty(scaled, weights)
+    fits = {}
+    for penalty in sorted(set(penalties), reverse=True):
+        bounds = penalty * weights
+        if penalty == 0:
+            precision = invert(scaled, "the graphical lasso with no penalty")
+        else:
+            if penalty < previous:
+                # A mixture of Σ and the last solution is positive definite and within bounds.
+                dual = scaled + (dual - scaled) * (penalty / previous)
+                previous = penalty
+            with threads_for(len(scaled)):
+                precision = _ascend(scaled, bounds, dual, slopes, tol, max_iter)
+        objective, residual = optimality(scaled, bounds, precision)
+        objective += 2 * np.log(scale).sum()
+        precision = precision / np.outer(scale, scale)
+        fits[penalty] = make_fit(table, precision, objective, residual, tol, penalty=float(penalty))
+    return [fits[penalty] for penalty in penalties]
+
+
+def _ascend(
+    scaled: Array, bounds: Array, dual: Array, slopes: Array, tol: float, max_iter: int
+) -> Array:
+    # Importing numba is slow, so it waits until a lasso is fitted.
+    from ptcc_lib.graphs._lasso_kernel import sweep
+
+    done = 0
+    while done < max_iter:
+        # Checking costs about as much as a sweep, so checks thin out as the sweeps add up.
+        batch = min(max(3, done // 4), max_iter - done)
+        sweep(scaled, bounds, dual, slopes, batch)
+        done += batch
+        diagonal = 1 / (1 - np.einsum("ij,ij->i", dual, slopes))
+        rows = np.diag(diagonal) - slopes * diagonal[:, None]
+        precision = np.where(rows * rows.T > 0, (rows + rows.T) / 2, 0.0)
+        if optimality(scaled, bounds, precision)[1] <= tol:
+            break
+    return precision
+
+
+def optimality(matrix: Array, bounds: Array, precision: Array) -> tuple[float, float]:
+    """Return the objective and the KKT residual of ``precision`` under entrywise penalties."""
+    factor, failed = lapack.dpotrf(precision, lower=True)
+    if failed or not np.isfinite(factor).all():
+        return np.inf, np.inf
+    inverse = lapack.dpotri(factor, lower=True)[0]
+    pull = inverse + np.tril(inverse, -1).T - matrix
+    violation = np.where(
+        precision == 0, np.abs(pull) - bounds, np.abs(pull - bounds * np.sign(precision))
+    )
+    log_determinant = 2 * np.log(np.diag(factor)).sum()
+    objective = np.vdot(matrix, precision) + np.vdot(bounds, np.abs(precision)) - log_determinant
+    return float(objective), float(violation.max())

@@ -1,0 +1,84 @@
+"""Tune a learner to a given number of edges."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ptcc_lib._inputs import Labelled, Table, as_tpdm, check_choice, check_count
+from ptcc_lib._quality import warn_of
+from ptcc_lib.graphs.fit import GraphFit
+from ptcc_lib.graphs.laplacian import AlphaFamily
+from ptcc_lib.graphs.lasso import graphical_lasso, penalty_grid
+
+# At α = 1/2 the log penalty cancels the likelihood's reward for an edge; beyond, it acts as ℓ1.
+_LARGEST_ALPHA = 0.4
+_BISECTIONS = 14
+
+
+def fit_sparsity(tpdm: Table, n_edges: int, *, method: str = "sgl", beta: float = 10.0) -> GraphFit:
+    """Search for the penalty that gives ``n_edges`` edges.
+
+    For "sgl", β stays fixed and α is bisected on [0, 0.4]. For "lasso" and "adaptive", whose edge
+    counts can rise and fall, λ is scanned downwards and each crossing is bisected. If no penalty
+    tried gives the count, the nearest fit (the sparser of two) comes back with a ``DataWarning``.
+
+    Examples
+    --------
+    >>> from ptcc_lib.tails import paper_case
+    >>> fit_sparsity(paper_case(2).tpdm, 4, method="adaptive").edges == paper_case(2).edges
+    True
+    """
+    check_choice("method", method, ["sgl", "lasso", "adaptive"])
+    fit = nearest_fit(as_tpdm(tpdm), n_edges, method, beta)
+    if len(fit.edges) != n_edges:
+        warn_of([f"No penalty tried gives {n_edges} edges; the nearest fit has {len(fit.edges)}."])
+    return fit
+
+
+def nearest_fit(table: Labelled, n_edges: int, method: str, beta: float) -> GraphFit:
+    size = len(table.labels)
+    check_count("n_edges", n_edges, 0, size * (size - 1) // 2)
+    if method == "sgl":
+        family = AlphaFamily(table, beta)
+        if len((densest := family.fit(0.0)).edges) <= n_edges:
+            return densest
+        search = _Search(family.fit, n_edges, [densest])
+        search.bisect(dense=0.0, sparse=_LARGEST_ALPHA, offset=1e-3)
+        return search.nearest()
+    matrix, adaptive = table.like_square(table.values), method == "adaptive"
+    search = _Search(lambda value: graphical_lasso(matrix, value, adaptive=adaptive), n_edges, [])
+    # Adaptive penalties go with the square of an edge's strength, so they span twice the decades.
+    grid = penalty_grid(matrix, 60, ratio=1e-10 if adaptive else 1e-5, adaptive=adaptive)
+    previous, was_over = grid[0], False
+    for penalty in grid:
+        over = search.surplus(penalty) > 0
+        if over != was_over and not search.found:
+            search.bisect(*((penalty, previous) if over else (previous, penalty)), offset=0.0)
+        if search.found:
+            break
+        previous, was_over = penalty, over
+    return search.nearest()
+
+
+class _Search:
+    def __init__(self, fit: Callable[[float], GraphFit], goal: int, tried: list[GraphFit]) -> None:
+        self.fit, self.goal, self.tried = fit, goal, tried
+        self.found = False
+
+    def surplus(self, penalty: float) -> int:
+        self.tried.append(self.fit(float(penalty)))
+        surplus = len(self.tried[-1].edges) - self.goal
+        self.found = surplus == 0
+        return surplus
+
+    def bisect(self, dense: float, sparse: float, offset: float) -> None:
+        """Halve the interval in log(penalty + offset); the offset lets it reach zero."""
+        for _ in range(_BISECTIONS):
+            middle = np.sqrt((dense + offset) * (sparse + offset)) - offset
+            surplus = self.surplus(middle)
+            if self.found:
+                return
+            dense, sparse = (middle, sparse) if surplus > 0 else (dense, middle)
+
+    def nearest(self) -> GraphFit:
+        return min(self.tried, key=lambda fit: (abs(len(fit.edges) - self.goal), len(fit.edges)))
