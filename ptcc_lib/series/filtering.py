@@ -1,0 +1,104 @@
+"""Filter a table of returns, and account for every series and day that is lost."""
+
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ptcc_lib._display import Summarised
+from ptcc_lib._inputs import Table, as_numbers
+from ptcc_lib._warnings import DataWarning
+from ptcc_lib.series.garch import FEWEST_RETURNS, arma_garch
+
+# A series is a near-peg if this share of its returns is zero, or its typical move is this small.
+_PEG_ZEROS = 0.25
+_PEG_MOVE = 2e-4
+_LEAST_COVERAGE = 0.5
+# Returns this small are rounding error in a cross rate.
+_ZERO = 1e-12
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Filtered(Summarised):
+    """Standardised residuals, ready for ``learn_network``.
+
+    Attributes
+    ----------
+    residuals : DataFrame
+        The series that were kept, on the days when all of them have a return.
+    report : DataFrame
+        One row per input series: its ``status`` ("ok", "near-peg", "no extremes" or "too
+        short"), its number of ``returns``, the share of ``zeros``, and what the fit found.
+    n_dropped : int
+        The days lost because a kept series has no return.
+    """
+
+    residuals: pd.DataFrame
+    report: pd.DataFrame
+    n_dropped: int
+
+    @property
+    def left_out(self) -> list[Hashable]:
+        """The series that do not move, or have too few returns."""
+        return [label for label in self.report.index if label not in self.residuals.columns]
+
+    @property
+    def near_pegs(self) -> list[Hashable]:
+        """The kept series that barely move. Their residuals are largely artefacts."""
+        return self.report.index[self.report["status"] == "near-peg"].tolist()
+
+    def _summary(self) -> tuple[str, list[str], pd.DataFrame]:
+        days, series = self.residuals.shape
+        facts = [
+            f"{self.n_dropped:,} days dropped for a missing return",
+            f"left out: {self.left_out or 'none'}; near-pegs: {self.near_pegs or 'none'}",
+        ]
+        return f"Residuals of {series} series on {days:,} days", facts, self.report
+
+
+def filter_returns(returns: Table, *, garch: bool = True) -> Filtered:
+    """Fit ``arma_garch`` to each column of log returns, and keep the days they all share.
+
+    Each series is fitted on all its own returns, with the recursion stepping over gaps. Left out
+    are series that move on under 2% of days ("no extremes"), and those with under 50 returns or
+    under half the days ("too short"). A series with 25% zero returns, or a median move under
+    0.02%, is kept and flagged as a near-peg. ``garch=False`` does the same without the filter.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(0, 0.01, 300)
+    >>> filter_returns(pd.DataFrame({"float": noise, "peg": 0.0})).left_out
+    ['peg']
+    """
+    table = as_numbers(returns)
+    frame = pd.DataFrame(table.like_rows(table.values))
+    kept, report = {}, {}
+    for label, column in frame.items():
+        series = column.dropna()
+        zeros = float((series.abs() < _ZERO).mean())
+        status = _status(series, zeros, len(frame))
+        row = report[label] = {"status": status, "returns": len(series), "zeros": zeros}
+        if status not in ("ok", "near-peg"):
+            continue
+        kept[label] = series
+        if garch:
+            with warnings.catch_warnings():
+                # The status already reports ties.
+                warnings.filterwarnings("ignore", "Found heavy ties", DataWarning)
+                fit = arma_garch(series)
+            kept[label] = fit.residuals
+            row |= {"converged": fit.converged, **fit.params[["ar", "ma", "alpha", "beta"]]}
+    if not kept:
+        raise ValueError(f"No series both moves and has at least {FEWEST_RETURNS} returns.")
+    residuals = pd.DataFrame(kept, index=frame.index).dropna()
+    return Filtered(residuals, pd.DataFrame.from_dict(report, "index"), len(frame) - len(residuals))
+
+
+def _status(series: pd.Series, zeros: float, n_days: int) -> str:
+    if len(series) < max(FEWEST_RETURNS, _LEAST_COVERAGE * n_days):
+        return "too short"
+    if zeros > 0.98:
+        return "no extremes"
+    return "near-peg" if zeros > _PEG_ZEROS or np.median(series.abs()) < _PEG_MOVE else "ok"
