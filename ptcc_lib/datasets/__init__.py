@@ -1,0 +1,7 @@
+"""The data sets, and the files that ship with the package."""
+
+from ptcc_lib.datasets.bundled import example_path, load_result
+from ptcc_lib.datasets.currencies import CURRENCIES, PERIODS, load_world_gdp
+from ptcc_lib.datasets.danube import Danube
+
+__all__ = ["CURRENCIES", "PERIODS", "Danube", "example_path", "load_result", "load_world_gdp"]

@@ -1,0 +1,121 @@
+"""The third-party files: where each is pinned, and how it is found or fetched."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+_HOST = "https://raw.githubusercontent.com"
+
+
+class DataUnavailableError(FileNotFoundError):
+    """A data file is not on this machine and could not be downloaded."""
+
+
+@dataclass(frozen=True)
+class Source:
+    dataset: str
+    url: str
+    sha256: str
+
+
+def _pinned(dataset: str, repository: str, commit: str, path: str, sha256: str) -> Source:
+    return Source(dataset, f"{_HOST}/{repository}/{commit}/{quote(path)}", sha256)
+
+
+SOURCES = {
+    "danube.rda": _pinned(
+        "danube",
+        "sebastian-engelke/graphicalExtremes",
+        "5248c116cb0f9f73709cc7d0c4acaf8e4a008750",
+        "data/danube.rda",
+        "9035302cb5770565c330909c193b407b769b1c59e97c503da8458c20d20dfc99",
+    ),
+    "ComTSs.RData": _pinned(
+        "danube",
+        "WenhaoP/Prelim",
+        "da3c31d77a48e96318e7e29054c49aa01e618ded",
+        "Data/ComTSs.RData",
+        "08977ed4f569d09e8c3a58069ad4974181338efc1af66627e23a0e1caaa7f659",
+    ),
+    "full_xru_d_csv_row.zip": _pinned(
+        "currencies",
+        "AndriiKyfak/Study-project-complex-graph-on-RUB-USD-rates",
+        "87ad37a5f298d9c2215c25b9e792988dfa6afe4b",
+        "full_xru_d_csv_row.zip",
+        "c347b7d4df9b7b48841ee8aad21258535d6c47fa179a2beebc858b0d449e1f75",
+    ),
+    "2010-2023-WS_XRU_D_csv_row.csv": _pinned(
+        "currencies",
+        "revblaze/CurrencyExchange",
+        "2e48d9630e399acabc05006e56789fd5bd64eae6",
+        "_SCRAPE-ExchangeRateData/RAW/Daily 2010-2023/2010-2023-WS_XRU_D_csv_row.csv",
+        "db3b79ad302ae646c5c021e8911dff7b025e4f728ffab850f2ed2fa503d687b7",
+    ),
+    "USD_KZT_2019-2023.csv": _pinned(
+        "currencies",
+        "diamond285/eutech-pr2",
+        "792cc4f82ece73c2c2ebfc07db242a44fb67aa62",
+        "USD_KZT Historical Data (4).csv",
+        "787f36dbf291246afde303278d81eaec3c391893f27daa0a173e664cc237758f",
+    ),
+    "gdp.csv": _pinned(
+        "gdp",
+        "datasets/gdp",
+        "822019c80142c162e4ca4eb1a63699ae36075078",
+        "data/gdp.csv",
+        "f0a8408195646dbb1a9d7fc4424e2d302ee5380d0ec8834793f12ca25cbd7e2c",
+    ),
+}
+
+
+def is_offline() -> bool:
+    return os.environ.get("PTCC_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+def cache_folder() -> Path:
+    import pooch
+
+    return Path(os.environ.get("PTCC_CACHE_DIR") or pooch.os_cache("ptcc_lib")).expanduser()
+
+
+def _is_intact(path: Path, source: Source) -> bool:
+    return hashlib.sha256(path.read_bytes()).hexdigest() == source.sha256
+
+
+def locate(name: str) -> Path | None:
+    """Find a verified copy in ``PTCC_DATA_DIR``, then in the cache. Download nothing."""
+    source = SOURCES[name]
+    folder = os.environ.get("PTCC_DATA_DIR")
+    if folder and (given := Path(folder).expanduser() / name).is_file():
+        if not _is_intact(given, source):
+            raise ValueError(
+                f"{given} does not match its checksum. Replace it with the file at {source.url}."
+            )
+        return given
+    cached = cache_folder() / name
+    return cached if cached.is_file() and _is_intact(cached, source) else None
+
+
+def fetch(name: str) -> Path:
+    """Return the path of a verified copy, downloading it to the cache if there is none."""
+    if path := locate(name):
+        return path
+    source = SOURCES[name]
+    reason = "PTCC_OFFLINE forbids downloads"
+    if not is_offline():
+        import pooch
+
+        pooch.get_logger().setLevel("WARNING")
+        try:
+            # pooch downloads to a temporary name, so a failure leaves nothing in the cache.
+            return Path(pooch.retrieve(source.url, source.sha256, name, cache_folder()))
+        except OSError as error:
+            reason = f"the download failed ({type(error).__name__})"
+        except ValueError:
+            reason = "the download did not match its checksum"
+    raise DataUnavailableError(
+        f"No intact copy of {name} was found, and {reason}. Get it from {source.url} and put it "
+        f"in {cache_folder()}, or in the folder that PTCC_DATA_DIR names."
+    )
