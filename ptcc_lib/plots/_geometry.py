@@ -1,0 +1,64 @@
+"""Where nodes go, and how edges bend around them."""
+
+from collections.abc import Hashable, Mapping, Sequence
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import KDTree
+
+from ptcc_lib._inputs import Array, Edge
+
+Layout = Mapping[Hashable, tuple[float, float]]
+
+_BENDS = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 8, -8]) * 0.075
+_STEPS = np.linspace(0, 1, 41)[:, None]
+
+
+def circle_layout(nodes: Sequence[Hashable]) -> dict[Hashable, tuple[float, float]]:
+    """Place the nodes clockwise on a circle, starting at the top."""
+    angles = 2 * np.pi * np.arange(len(nodes)) / len(nodes)
+    return {node: (np.sin(angle), np.cos(angle)) for node, angle in zip(nodes, angles, strict=True)}
+
+
+def automatic_layout(nodes: Sequence[Hashable], edges: list[Edge]) -> Layout:
+    """Make distances on the page follow distances in the graph, unless that crowds the nodes."""
+    graph = nx.Graph()
+    graph.add_nodes_from(nodes)
+    graph.add_edges_from(edges)
+    if not edges or len(nodes) > 300:
+        return circle_layout(nodes)
+    steps = dict(nx.shortest_path_length(graph))
+    apart = 1 + max(max(row.values()) for row in steps.values()) / 2
+    distances = {a: {b: steps[a].get(b, apart) for b in nodes} for a in nodes}
+    layout = nx.kamada_kawai_layout(graph, dist=distances)
+    return layout if Router(layout).spacing > 2.5 / len(nodes) else circle_layout(nodes)
+
+
+class Router:
+    """Bends each edge as little as it takes to clear the other nodes."""
+
+    def __init__(self, layout: Layout, clearance: float = 0.4) -> None:
+        self.positions = {node: np.asarray(point, dtype=float) for node, point in layout.items()}
+        self.order = {node: number for number, node in enumerate(layout)}
+        self.tree = KDTree(list(self.positions.values()))
+        self.spacing = float(self.tree.query(self.tree.data, k=2)[0][:, 1].min())
+        self.clearance = clearance * self.spacing
+
+    def route(self, source: Hashable, target: Hashable) -> Array:
+        """Return points along the edge, from ``source`` to ``target``."""
+        start, end = self.positions[source], self.positions[target]
+        normal = (end - start)[::-1] * [1, -1]
+        # Of two equal bends, try the one towards the middle of the drawing first.
+        if normal @ (self.tree.data.mean(axis=0) - start) < 0:
+            normal = -normal
+        ends = [self.order[source], self.order[target]]
+        best, best_room = np.array([start, end]), -1.0
+        for bend in _BENDS:
+            curve = start + _STEPS * (end - start) + 2 * bend * _STEPS * (1 - _STEPS) * normal
+            distances, nearest = self.tree.query(curve)
+            room = distances[~np.isin(nearest, ends)].min(initial=np.inf)
+            if room >= self.clearance:
+                return curve
+            if room > best_room:
+                best, best_room = curve, room
+        return best

@@ -1,0 +1,65 @@
+"""Heat maps of matrices, of pair tables and of tuning grids."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from ptcc_lib._inputs import Table
+from ptcc_lib.graphs.fit import GraphFit
+from ptcc_lib.plots.style import axes_or_new, plain
+
+
+def heatmap(
+    matrix: Table,
+    *,
+    label: str,
+    axis: str = "variable",
+    title: str | None = None,
+    ax: Axes | None = None,
+    **options: Any,
+) -> Axes:
+    """Draw a square matrix; a small one also shows its numbers.
+
+    ``label`` names the colour scale and ``axis`` the rows and columns. Other keywords go to
+    ``seaborn.heatmap``.
+    """
+    frame = pd.DataFrame(matrix).rename(index=plain, columns=plain)
+    defaults: dict[str, Any] = {"cmap": "Blues", "square": True, "annot": len(frame) <= 8}
+    if frame.min(axis=None) < -1e-9:
+        reach = frame.abs().max(axis=None)
+        defaults |= {"cmap": "RdBu", "vmin": -reach, "vmax": reach}
+    ax = _draw(frame.round(10) + 0.0, label, ax, defaults | {"fmt": ".2f"} | options)
+    ax.set(xlabel=axis, ylabel=axis, title=title)
+    return ax
+
+
+def vote_heatmap(ranking: pd.DataFrame, *, axis: str = "variable", ax: Axes | None = None) -> Axes:
+    """Draw the result of ``graphs.vote`` as a symmetric matrix of percentages."""
+    half = ranking.pivot(index="source", columns="target", values="votes")
+    matrix = 100 * half.combine_first(half.T)
+    return heatmap(matrix, label="votes (%)", axis=axis, ax=ax, cmap="Reds", vmin=0, vmax=100)
+
+
+def edge_count_heatmap(fits: Sequence[GraphFit], *, ax: Axes | None = None, **options: Any) -> Axes:
+    """Draw the number of edges of each fit of ``graphs.sgl_grid`` against α and β."""
+    counts = pd.DataFrame([fit.tuning | {"edges": len(fit.edges)} for fit in fits])
+    grid = counts.pivot(index="beta", columns="alpha", values="edges").iloc[::-1]
+    short = "{:.2g}".format
+    grid = grid.rename(index=lambda beta: f"{float(short(beta)):g}", columns=short)
+    ax = _draw(grid, "edges", ax, {"cmap": "Blues", "vmin": 0} | options)
+    ax.set(xlabel="α", ylabel="β")
+    return ax
+
+
+def _draw(frame: pd.DataFrame, label: str, ax: Axes | None, options: dict[str, Any]) -> Axes:
+    side = float(np.clip(2.5 + 0.1 * len(frame), 3, 5.4))
+    ax = axes_or_new(ax, (1.2 * side, side))
+    small = {"annot_kws": {"size": 8}, "cbar_kws": {"label": label, "shrink": 0.8}}
+    sns.heatmap(frame, ax=ax, **(small | options))
+    ax.tick_params(length=0, labelsize=8)
+    ax.tick_params(axis="y", rotation=0)
+    return ax

@@ -1,0 +1,46 @@
+"""The one style of every figure."""
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
+
+# Okabe and Ito's palette stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D5400B",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY, INK = "#8A8A8A", "#222222"
+
+
+def use_style() -> None:
+    """Set matplotlib's defaults to the book's style. Its white ground suits dark themes too."""
+    mpl.rcParams.update(
+        {
+            "figure.figsize": (7.2, 3.4),
+            "figure.dpi": 120,
+            "figure.facecolor": "white",
+            "figure.constrained_layout.use": True,
+            "font.size": 9.5,
+            "axes.titlesize": 10,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PINK, SKY, INK, GREY]),
+            "legend.frameon": False,
+            "legend.fontsize": 9,
+            "lines.markersize": 4,
+        }
+    )
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    return ax if ax is not None else plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def plain(label: object) -> str:
+    """Write a label so that matplotlib does not read a dollar sign as mathematics."""
+    return str(label).replace("$", r"\$")
