@@ -1,0 +1,39 @@
+"""Score every method of learn_network, untuned, on random models with known graphs."""
+
+from itertools import product
+
+from benchmarks.common import GRAPHS, random_model, run_all, save, stream, summarise
+from ptcc_lib import learn_network
+from ptcc_lib._methods import METHODS
+from ptcc_lib.graphs import score
+from ptcc_lib.tails.simulation import FAMILIES
+
+DESIGN = ["graph", "family", "p", "per_variable"]
+# The default is cheap and gets most runs. A vote takes hundreds of fits and gets fewest.
+DEFAULT_RUNS, RUNS, VOTE_RUNS, LARGEST_VOTE = 100, 20, 5, 20
+
+
+def runs_of(method: str, p: int) -> int:
+    if method.endswith("votes"):
+        return VOTE_RUNS if p <= LARGEST_VOTE else 0
+    return DEFAULT_RUNS if method == "auto" and p == 20 else RUNS
+
+
+def one_run(graph: str, family: str, p: int, per_variable: int, run: int) -> list[dict]:
+    design = dict(zip(DESIGN, (graph, family, p, per_variable), strict=True))
+    rng = stream("recovery", *design.values(), run)
+    model = random_model(graph, p, rng)
+    data = model.sample(10 * p * per_variable, family=family, seed=rng)
+    rows = []
+    for method in ("auto", *METHODS):
+        if run < runs_of(method, p):
+            result = score(learn_network(data, method=method).edges, model.edges)
+            ratios = {"precision": result.precision, "recall": result.recall, "F1": result.f1}
+            rows.append(design | {"method": method} | ratios)
+    return rows
+
+
+if __name__ == "__main__":
+    by_family = product(GRAPHS, FAMILIES, [20], (2, 25), range(DEFAULT_RUNS))
+    by_size = product(GRAPHS, FAMILIES[:1], (10, 50, 100), (2, 25), range(RUNS))
+    save(summarise(run_all(one_run, [*by_family, *by_size]), [*DESIGN, "method"]), "recovery")

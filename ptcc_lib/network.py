@@ -1,0 +1,249 @@
+"""From raw observations to an extremal network."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from ptcc_lib._bootstrap import bootstrap
+from ptcc_lib._display import Summarised
+from ptcc_lib._inputs import (
+    Labelled,
+    Seed,
+    Table,
+    as_numbers,
+    check_choice,
+    check_count,
+    check_fraction,
+)
+from ptcc_lib._methods import METHODS, Sample, Settings, choose_method
+from ptcc_lib._quality import diagnose, duplicate_columns, warn_of
+from ptcc_lib.graphs.scores import Edges
+from ptcc_lib.graphs.votes import pair_table
+from ptcc_lib.tails.tpdm import TPDM
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
+
+_FEWEST_EXCEEDANCES = 5
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Network(Summarised):
+    """A learned extremal network.
+
+    Attributes
+    ----------
+    edges : DataFrame
+        ``source``, ``target`` and ``strength``, strongest first, and ``frequency`` after a
+        bootstrap. Strength is the fit's normalised PTCC, unless the notes say otherwise.
+    nodes : list
+        Every variable, linked or not.
+    tpdm : TPDM
+        The estimate that the edges were learned from.
+    method : str
+        The method used.
+    notes : list of str
+        What was done and why, with any doubts about the data.
+    frequencies : DataFrame or None
+        After a bootstrap, the ``frequency`` of every pair, highest first.
+    """
+
+    edges: pd.DataFrame
+    nodes: list[Hashable]
+    tpdm: TPDM
+    method: str
+    notes: list[str]
+    frequencies: pd.DataFrame | None
+
+    def to_networkx(self) -> "nx.Graph":
+        """Return a graph with every node, and the columns of ``edges`` as edge attributes."""
+        import networkx as nx
+
+        graph = nx.Graph()
+        graph.add_nodes_from(self.nodes)
+        for edge in self.edges.to_dict("records"):
+            graph.add_edge(edge.pop("source"), edge.pop("target"), **edge)
+        return graph
+
+    def plot(
+        self,
+        *,
+        layout: Mapping[Hashable, tuple[float, float]] | None = None,
+        truth: Edges | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw the network with edge width by strength, and against ``truth`` if it is given."""
+        from ptcc_lib.plots import draw_network
+
+        return draw_network(
+            self.edges, nodes=self.nodes, layout=layout, truth=truth, width="strength", ax=ax
+        )
+
+    def _summary(self) -> tuple[str, list[str], pd.DataFrame]:
+        headline = f"Extremal network: {len(self.edges)} edges among {len(self.nodes)} variables"
+        return headline, self.notes, self.edges
+
+
+def learn_network(
+    data: Table,
+    *,
+    method: str = "auto",
+    quantile: float = 0.9,
+    tail: str = "upper",
+    n_edges: int | None = None,
+    n_boot: int = 0,
+    seed: Seed = 0,
+    missing: str = "raise",
+    estimator: str | None = None,
+    beta: float = np.inf,
+    run_length: int = 0,
+    block_length: int = 1,
+    n_jobs: int = 1,
+    progress: bool | None = None,
+) -> Network:
+    """Find which variables are directly linked in their extremes.
+
+    The columns are ranked to Fréchet margins, the TPDM is estimated, and a graph is learned
+    from it. The result's ``notes`` say what was chosen and why.
+
+    Parameters
+    ----------
+    data : array or DataFrame
+        Raw observations, one per row, in any units.
+    method : str
+        "auto" takes "adaptive" with at least 3 exceedances per variable, and "sgl" with fewer.
+        Also: "lasso", "ptcc" (a threshold on the normalised PTCC), "test", the paper's
+        "lasso-votes" and "sgl-votes", and the baselines "chi", "tpdm-tree", "variogram-tree" and
+        "correlation-tree". Votes and trees force edges even on independent columns.
+    quantile : float
+        The quantile of the radius above which a row is extreme.
+    tail : "upper" or "lower"
+        Study the large values or the small ones.
+    n_edges : int, optional
+        Tune for this many edges, whatever the evidence. A warning says if none gives the count.
+    n_boot : int
+        The number of bootstrap resamples. Each redoes the margins, the TPDM and the tuning.
+    seed : int, Generator or None
+        Seeds the bootstrap. Nothing else is random.
+    missing : "raise" or "drop"
+        Refuse missing values, or drop their rows and report the count.
+    estimator : "centred" or "paper", optional
+        Learn from the centred TPDM scaled to unit diagonal, or from the paper's estimate as it
+        stands. The default is "centred", except for the two voting methods.
+    beta : float
+        β for the method "sgl".
+    run_length : int
+        For time series: exceedances at most this many rows apart count as one event wherever the
+        number of exceedances is used as a sample size.
+    block_length : int
+        For time series: resample blocks of this many consecutive rows.
+    n_jobs : int
+        Worker processes for the bootstrap; −1 takes every core. The result does not depend on it.
+    progress : bool, optional
+        Show a progress bar. The default is to show one in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> from ptcc_lib.tails import paper_case
+    >>> network = learn_network(paper_case(1).sample(5000, seed=0))
+    >>> network.method, sorted(network.to_networkx().edges)
+    ('adaptive', [('X1', 'X2'), ('X1', 'X3'), ('X1', 'X4')])
+    """
+    check_choice("method", method, ["auto", *METHODS])
+    check_choice("tail", tail, ["upper", "lower"])
+    check_choice("missing", missing, ["raise", "drop"])
+    estimator = estimator or ("paper" if method.endswith("votes") else "centred")
+    check_choice("estimator", estimator, ["centred", "paper"])
+    check_fraction("quantile", quantile)
+    check_count("n_boot", n_boot, 0)
+    check_count("run_length", run_length, 0)
+    table, doubts = _usable(data, quantile, tail, missing)
+    n_rows, size = table.values.shape
+    check_count("block_length", block_length, 1, n_rows // 2)
+    if n_edges is not None:
+        check_count("n_edges", n_edges, 0, size * (size - 1) // 2)
+
+    settings = Settings(quantile, n_edges, estimator == "centred", beta, run_length)
+    sample = Sample(table.values, table.labels, settings)
+    notes = _describe(sample, tail, estimator)
+    if method == "auto":
+        method, reason = choose_method(sample)
+        notes.append(reason)
+    choice = METHODS[method](sample)
+    notes += choice.notes
+    doubts += choice.doubts
+    pairs = pair_table(table.labels, strength=choice.strength)
+    frequencies = None
+    if n_boot:
+        frequency, boot_notes, boot_doubts = bootstrap(
+            table,
+            method,
+            settings,
+            n_boot=n_boot,
+            block_length=block_length,
+            n_jobs=n_jobs,
+            progress=progress,
+            seed=seed,
+        )
+        notes += boot_notes
+        doubts += boot_doubts
+        pairs = pair_table(table.labels, strength=choice.strength, frequency=frequency)
+        frequencies = _best_first(pairs.drop(columns="strength"), "frequency")
+    edges = _best_first(pairs[pairs["strength"] != 0], "strength")
+    if n_edges is not None and len(edges) != n_edges:
+        doubts.append(f"{n_edges} edges could not be reached; the nearest count is {len(edges)}.")
+    warn_of(doubts)
+    tpdm = TPDM(table.like_square(sample.tpdm), sample.extremes.radius, len(sample.extremes.rows))
+    return Network(edges, table.labels.tolist(), tpdm, method, notes + doubts, frequencies)
+
+
+def _best_first(pairs: pd.DataFrame, column: str) -> pd.DataFrame:
+    return pairs.sort_values(column, key=abs, ascending=False, kind="stable", ignore_index=True)
+
+
+def _usable(data: Table, quantile: float, tail: str, missing: str) -> tuple[Labelled, list[str]]:
+    """Check the data, and turn them so that the tail of interest is the upper one."""
+    table, doubts = as_numbers(data), []
+    gaps = np.isnan(table.values)
+    if missing == "drop" and gaps.any():
+        complete = gaps.sum(axis=1) == 0
+        report = (
+            f"Dropped {(~complete).sum():,} of {len(complete):,} rows for missing values in "
+            f"{table.name(gaps.any(axis=0))}."
+        )
+        if not complete.any():
+            raise ValueError(f"{report} Leave out the emptiest columns.")
+        doubts.append(report)
+        index = None if table.index is None else table.index[complete]
+        table = Labelled(table.values[complete], table.labels, index)
+    min_rows = round(_FEWEST_EXCEEDANCES / (1 - quantile))
+    sign = 1 if tail == "upper" else -1
+    doubts += diagnose(table, min_rows=min_rows, min_columns=2, sign=sign)
+    # Only ranks matter, so a column in other units is a duplicate too.
+    ranks = Labelled(rankdata(sign * table.values, axis=0), table.labels, table.index)
+    if duplicates := duplicate_columns(ranks):
+        raise ValueError(duplicates[0])
+    return ranks, doubts
+
+
+def _describe(sample: Sample, tail: str, estimator: str) -> list[str]:
+    settings, n_exceedances = sample.settings, len(sample.extremes.rows)
+    notes = [
+        f"{tail.capitalize()} tail of {len(sample.x):,} rows: {n_exceedances:,} exceed the "
+        f"{settings.quantile:g} quantile of the radius ({estimator} estimator)."
+    ]
+    if settings.run_length:
+        notes.append(f"They fall in {sample.n_events:,} separate runs, and count as that many.")
+    elif n_exceedances >= 30 and sample.count_runs(1) < 0.7 * settings.quantile * n_exceedances:
+        notes.append(
+            "Exceedances come in runs, so they carry less evidence than their number suggests. "
+            "For a time series, set run_length=... and block_length=..."
+        )
+    if n_exceedances <= sample.size:
+        notes.append("There are no more exceedances than variables, so every edge is uncertain.")
+    return notes
