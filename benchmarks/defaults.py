@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from benchmarks.common import GRAPHS, random_model, run_all, save, stream, summarise
-from ptcc_lib._methods import WEAKEST_EDGE, Sample, Settings, lasso_by_ebic, sgl_by_sample_size
+from ptcc_lib._methods import WEAKEST_EDGE, Sample, Settings, lasso_by_bic, sgl_by_sample_size
 from ptcc_lib.graphs import score
 from ptcc_lib.graphs.fit import edge_strength
 from ptcc_lib.tails import Model, paper_case
@@ -28,11 +28,11 @@ def learners(graph: str, family: str, p: int, per_variable: int, run: int) -> li
     model = random_model(graph, p, rng)
     sample = draw(model, 10 * p * per_variable, family, rng)
     scores = {}
-    for scale in (0.2, 0.4, 0.8, 1.6):
+    for scale in (0.2, 0.4, 0.8, 1.6, 3.2):
         fit = sgl_by_sample_size(sample, scale)
         scores[f"SGL, c = {scale}"] = f1(sample, model, fit.precision, 0)
     for gamma in (0, 0.25, 0.5, 1) if per_variable > 1 else ():
-        fit = lasso_by_ebic(sample, True, gamma)
+        fit = lasso_by_bic(sample, True, gamma)
         scores[f"adaptive, γ = {gamma}"] = f1(sample, model, fit.precision, WEAKEST_EDGE)
     return [{"per_variable": per_variable, "rule": rule, "F1": f} for rule, f in scores.items()]
 
@@ -44,7 +44,7 @@ def floors(name: str, run: int) -> list[dict]:
     else:
         model, n = paper_case(int(name[-1])), 100_000
     sample = draw(model, n, "transformed-linear", rng)
-    precision = lasso_by_ebic(sample, True).precision
+    precision = lasso_by_bic(sample, True).precision
     return [
         {"model": name, "floor": floor, "F1": f1(sample, model, precision, floor)}
         for floor in (0, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2)

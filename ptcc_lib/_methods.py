@@ -29,8 +29,7 @@ from ptcc_lib.tails.tpdm import find_extremes, second_moments
 ENOUGH_PER_VARIABLE = 3
 # The bias left after centring gives unlinked pairs a normalised PTCC of up to about 0.05.
 WEAKEST_EDGE = 0.075
-EBIC_GAMMA = 0.5
-ALPHA_SCALE = 0.4
+ALPHA_SCALE = 1.6
 _LEVEL = 0.05
 
 
@@ -122,24 +121,24 @@ def _at_count(sample: Sample, method: str, n_edges: int) -> Choice:
     return Choice(edge_strength(fit.precision), [f"Tuned for {n_edges} edges: {tuning}."])
 
 
-def lasso_by_ebic(sample: Sample, adaptive: bool, gamma: float = EBIC_GAMMA) -> GraphFit:
-    """Pick the fit with the least extended BIC (Foygel and Drton, 2010)."""
+def lasso_by_bic(sample: Sample, adaptive: bool, gamma: float = 0.0) -> GraphFit:
+    """Pick the fit with the least BIC. A positive ``gamma`` gives the extended BIC."""
     grid = penalty_grid(sample.matrix, 30, ratio=1e-4 if adaptive else 1e-2, adaptive=adaptive)
     edge_cost = np.log(sample.n_events) + 4 * gamma * np.log(sample.size)
 
-    def ebic(fit: GraphFit) -> float:
+    def bic(fit: GraphFit) -> float:
         misfit = np.vdot(sample.matrix, fit.precision) - np.linalg.slogdet(fit.precision)[1]
         return sample.n_events * misfit + edge_cost * len(fit.edges)
 
-    return min(graphical_lasso_path(sample.matrix, grid, adaptive=adaptive), key=ebic)
+    return min(graphical_lasso_path(sample.matrix, grid, adaptive=adaptive), key=bic)
 
 
 def _lasso(sample: Sample, method: str) -> Choice:
     if sample.settings.n_edges is not None:
         return _at_count(sample, method, sample.settings.n_edges)
-    fit = lasso_by_ebic(sample, adaptive=method == "adaptive")
+    fit = lasso_by_bic(sample, adaptive=method == "adaptive")
     note = (
-        f"The extended BIC set the penalty to {fit.tuning['penalty']:.2g}; links weaker than "
+        f"The BIC set the penalty to {fit.tuning['penalty']:.2g}; links weaker than "
         f"{WEAKEST_EDGE} are left out."
     )
     return _screened(sample, _without_weak(edge_strength(fit.precision)), note)

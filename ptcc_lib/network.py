@@ -162,6 +162,10 @@ def learn_network(
     check_fraction("quantile", quantile)
     check_count("n_boot", n_boot, 0)
     check_count("run_length", run_length, 0)
+    if isinstance(seed, int):
+        check_count("seed", seed, 0)
+    if n_jobs != -1:
+        check_count("n_jobs", n_jobs, 1)
     table, doubts = _usable(data, quantile, tail, missing)
     n_rows, size = table.values.shape
     check_count("block_length", block_length, 1, n_rows // 2)

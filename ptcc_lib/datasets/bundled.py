@@ -25,7 +25,7 @@ def example_path() -> Path:
 
 
 def load_result(name: str) -> pd.DataFrame:
-    """Read a table of ``data/results``, such as "recovery" or "benchmarks"."""
+    """Read a table of ``data/results``, such as "recovery" or "speed"."""
     folder = _folder() / "results"
     check_choice("name", name, sorted(path.stem for path in folder.glob("*.csv")))
     return pd.read_csv(folder / f"{name}.csv")

@@ -2,8 +2,10 @@
 
 from ptcc_lib.plots._geometry import circle_layout
 from ptcc_lib.plots.interactive import sparsity_slider
+from ptcc_lib.plots.maps import draw_stations
 from ptcc_lib.plots.matrices import edge_count_heatmap, heatmap, vote_heatmap
-from ptcc_lib.plots.networks import draw_frequencies, draw_network, draw_path
+from ptcc_lib.plots.networks import draw_frequencies, draw_network, draw_path, truth_legend
+from ptcc_lib.plots.paths import plot_strengths
 from ptcc_lib.plots.style import use_style
 from ptcc_lib.plots.thresholds import plot_chi, plot_threshold_path
 
@@ -12,11 +14,14 @@ __all__ = [
     "draw_frequencies",
     "draw_network",
     "draw_path",
+    "draw_stations",
     "edge_count_heatmap",
     "heatmap",
     "plot_chi",
+    "plot_strengths",
     "plot_threshold_path",
     "sparsity_slider",
+    "truth_legend",
     "use_style",
     "vote_heatmap",
 ]

@@ -34,27 +34,39 @@ def automatic_layout(nodes: Sequence[Hashable], edges: list[Edge]) -> Layout:
     return layout if Router(layout).spacing > 2.5 / len(nodes) else circle_layout(nodes)
 
 
+def _arc(start: Array, end: Array, bend: float, middle: Array) -> Array:
+    """Return points along a parabola. A positive ``bend`` bows it towards ``middle``."""
+    normal = (end - start)[::-1] * [1, -1]
+    if normal @ (middle - start) < 0:
+        normal = -normal
+    return start + _STEPS * (end - start) + 2 * bend * _STEPS * (1 - _STEPS) * normal
+
+
+def chord(start: Array, end: Array, spacing: float) -> Array:
+    """Join two nodes of a circle. Shorter chords bow more, so that those of one node fan out."""
+    length = float(np.linalg.norm(end - start))
+    shortness = 1 - np.arcsin(min(length / 2, 1.0)) / (np.pi / 2)
+    bend = 0.0 if length < 1.01 * spacing else np.tan(0.75 * shortness) / 2
+    return _arc(start, end, bend, np.zeros(2))
+
+
 class Router:
     """Bends each edge as little as it takes to clear the other nodes."""
 
-    def __init__(self, layout: Layout, clearance: float = 0.4) -> None:
+    def __init__(self, layout: Layout) -> None:
         self.positions = {node: np.asarray(point, dtype=float) for node, point in layout.items()}
         self.order = {node: number for number, node in enumerate(layout)}
         self.tree = KDTree(list(self.positions.values()))
         self.spacing = float(self.tree.query(self.tree.data, k=2)[0][:, 1].min())
-        self.clearance = clearance * self.spacing
+        self.clearance = 0.4 * self.spacing
 
     def route(self, source: Hashable, target: Hashable) -> Array:
         """Return points along the edge, from ``source`` to ``target``."""
         start, end = self.positions[source], self.positions[target]
-        normal = (end - start)[::-1] * [1, -1]
-        # Of two equal bends, try the one towards the middle of the drawing first.
-        if normal @ (self.tree.data.mean(axis=0) - start) < 0:
-            normal = -normal
         ends = [self.order[source], self.order[target]]
         best, best_room = np.array([start, end]), -1.0
         for bend in _BENDS:
-            curve = start + _STEPS * (end - start) + 2 * bend * _STEPS * (1 - _STEPS) * normal
+            curve = _arc(start, end, bend, self.tree.data.mean(axis=0))
             distances, nearest = self.tree.query(curve)
             room = distances[~np.isin(nearest, ends)].min(initial=np.inf)
             if room >= self.clearance:

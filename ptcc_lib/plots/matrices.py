@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 
 from ptcc_lib._inputs import Table
 from ptcc_lib.graphs.fit import GraphFit
-from ptcc_lib.plots.style import axes_or_new, plain
+from ptcc_lib.graphs.scores import Edges, as_pairs, score
+from ptcc_lib.plots.style import INK, axes_or_new, plain
 
 
 def heatmap(
@@ -41,18 +42,32 @@ def vote_heatmap(ranking: pd.DataFrame, *, axis: str = "variable", ax: Axes | No
     """Draw the result of ``graphs.vote`` as a symmetric matrix of percentages."""
     half = ranking.pivot(index="source", columns="target", values="votes")
     matrix = 100 * half.combine_first(half.T)
+    matrix = matrix.reindex(columns=matrix.index)
     return heatmap(matrix, label="votes (%)", axis=axis, ax=ax, cmap="Reds", vmin=0, vmax=100)
 
 
-def edge_count_heatmap(fits: Sequence[GraphFit], *, ax: Axes | None = None, **options: Any) -> Axes:
-    """Draw the number of edges of each fit of ``graphs.sgl_grid`` against α and β."""
+def edge_count_heatmap(
+    fits: Sequence[GraphFit], *, truth: Edges | None = None, ax: Axes | None = None, **options: Any
+) -> Axes:
+    """Draw the edge counts of ``graphs.sgl_grid``. Dots mark the fits that equal ``truth``."""
     counts = pd.DataFrame([fit.tuning | {"edges": len(fit.edges)} for fit in fits])
     grid = counts.pivot(index="beta", columns="alpha", values="edges").iloc[::-1]
-    short = "{:.2g}".format
-    grid = grid.rename(index=lambda beta: f"{float(short(beta)):g}", columns=short)
-    ax = _draw(grid, "edges", ax, {"cmap": "Blues", "vmin": 0} | options)
+    named = grid.rename(index=_two_digits, columns=_two_digits)
+    ax = _draw(named, "edges", ax, {"cmap": "Blues", "vmin": 0} | options)
+    if truth is not None:
+        known = as_pairs(truth)
+        exact = counts[[score(fit.edges, known).exact for fit in fits]]
+        across, down = (
+            grid.columns.get_indexer(exact["alpha"]),
+            grid.index.get_indexer(exact["beta"]),
+        )
+        ax.scatter(across + 0.5, down + 0.5, s=5, color=INK)
     ax.set(xlabel="α", ylabel="β")
     return ax
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
 
 
 def _draw(frame: pd.DataFrame, label: str, ax: Axes | None, options: dict[str, Any]) -> Axes:

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from ptcc_lib._inputs import name_columns
 from ptcc_lib.graphs.fit import GraphFit
 from ptcc_lib.graphs.scores import Edges, as_pairs, score
-from ptcc_lib.plots._geometry import Layout, Router, automatic_layout, circle_layout
+from ptcc_lib.plots._geometry import Layout, Router, automatic_layout, chord, circle_layout
 from ptcc_lib.plots.style import BLUE, GREY, INK, RED, axes_or_new, plain
 
 _KINDS: dict[str, dict[str, Any]] = {
@@ -140,11 +140,12 @@ def draw_frequencies(
     """
     ax = axes_or_new(ax, (6.4, 6.2))
     apart, flagged = set(apart), set(flagged)
-    router = Router(circle_layout(nodes), clearance=0.5)
+    router = Router(circle_layout(nodes))
     shown = frequencies[frequencies["frequency"] >= _BANDS[-1][0]].sort_values("frequency")
     for pair, frequency in zip(as_pairs(shown), shown["frequency"], strict=True):
         _, _, colour, width = next(band for band in _BANDS if frequency >= band[0])
-        ax.plot(*router.route(*pair).T, color=colour, linewidth=width, zorder=1)
+        curve = chord(router.positions[pair[0]], router.positions[pair[1]], router.spacing)
+        ax.plot(*curve.T, color=colour, linewidth=width, zorder=1)
     degree = Counter(node for pair in as_pairs(shown) for node in pair)
     outside: dict[str, Any] = {"linestyle": ":", "edgecolor": GREY, "linewidth": 1.2}
     for node, point in router.positions.items():
@@ -154,7 +155,7 @@ def draw_frequencies(
             fill = _NEAR_PEG_FILL if node in flagged else "white"
             _draw_node(ax, node, point, np.sqrt(21**2 + 110 * degree[node]), facecolor=fill)
     # Room for nodes outside the circle is always kept, so that periods share one scale.
-    ax.update_datalim([(-1.25, -1.25), (1.25, 1.15)])
+    ax.update_datalim([(-1.25, -1.35), (1.25, 1.1)])
     _frame(ax, router, title, margin=0.02)
     handles: list[Any] = [Line2D([], [], color=c, linewidth=w, label=t) for _, t, c, w in _BANDS]
     if flagged:
@@ -177,15 +178,21 @@ def draw_path(fits: Sequence[GraphFit], *, layout: Layout, truth: Edges | None =
     ordered = sorted(fits, key=lambda fit: fit.tuning["penalty"])
     stretches = [list(run) for _, run in groupby(ordered, key=lambda fit: fit.edges)]
     n_rows = -(-len(stretches) // 4)
-    figure, axes = plt.subplots(n_rows, 4, figsize=(7.2, 1.6 * n_rows + 0.3), layout="constrained")
+    figure, axes = plt.subplots(n_rows, 4, figsize=(7.2, 1.8 * n_rows + 0.3), layout="constrained")
     for ax in axes.flat:
         ax.set_axis_off()
     for ax, run in zip(axes.flat, stretches, strict=False):
         ends = dict.fromkeys(f"{fit.tuning['penalty']:.3g}" for fit in (run[0], run[-1]))
         draw_network(run[0].edges, layout=layout, truth=truth, legend=False, ax=ax)
         ax.set_title(f"λ = {' to '.join(ends)}", size=9)
-        ax.margins(0.18)
+        ax.margins(0.2)
+        ax.set_adjustable("box")
     if truth is not None:
-        handles = [Line2D([], [], label=kind, **style) for kind, style in _KINDS.items()]
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+        truth_legend(figure)
     return figure
+
+
+def truth_legend(figure: Figure) -> None:
+    """Explain found, false and missed edges once, under a figure of several graphs."""
+    handles = [Line2D([], [], label=kind, **style) for kind, style in _KINDS.items()]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
