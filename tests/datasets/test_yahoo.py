@@ -1,0 +1,57 @@
+"""Yahoo is never contacted: yfinance's own download runs on a replaced ``Ticker.history``."""
+
+import pandas as pd
+import pytest
+import yfinance
+
+from ptcc_lib import DataUnavailableError, load_currencies
+from ptcc_lib.datasets import CURRENCIES
+
+PER_DOLLAR = {code: number + 2.0 for number, code in enumerate(CURRENCIES.index)}
+DAYS = ["2022-06-30", "2022-07-01", "2022-09-26", "2022-09-27"]
+
+
+@pytest.fixture
+def yahoo(monkeypatch):
+    class Ticker:
+        asked, failing = [], set()
+
+        def __init__(self, symbol, *_, **__):
+            self.code, self._price_history = symbol.removesuffix("=X"), None
+
+        def history(self, *, end, **_):
+            self.asked.append(self.code)
+            if self.code in self.failing:
+                raise yfinance.exceptions.YFRateLimitError
+            days = pd.DatetimeIndex([day for day in DAYS if day < end], tz="Europe/London")
+            fields = ["Open", "High", "Low", "Close", "Adj Close", "Volume"]
+            return pd.DataFrame(PER_DOLLAR[self.code], days.rename("Date"), fields)
+
+    monkeypatch.setattr(yfinance.multi, "Ticker", Ticker)
+    monkeypatch.delenv("PTCC_OFFLINE")
+    return Ticker
+
+
+def test_rates_keep_their_currency_their_london_day_and_the_last_day(yahoo):
+    prices = load_currencies(source="yahoo")
+    assert prices.index.strftime("%F").tolist() == DAYS[:3]
+    assert list(prices) == list(PER_DOLLAR)
+    assert (1 / prices.iloc[0]).to_dict() == pytest.approx(PER_DOLLAR)
+
+
+def test_an_empty_ticker_is_an_error_and_only_it_is_asked_for_again(yahoo, monkeypatch):
+    yahoo.failing.add("KZT")
+    with pytest.raises(DataUnavailableError, match="nothing for KZT"):
+        load_currencies(source="yahoo")
+    yahoo.failing.clear()
+    yahoo.asked.clear()
+    prices = load_currencies(source="yahoo")
+    monkeypatch.setenv("PTCC_OFFLINE", "1")
+    assert load_currencies(source="yahoo").equals(prices) and yahoo.asked == ["KZT"]
+
+
+def test_offline_asks_for_nothing(yahoo, monkeypatch):
+    monkeypatch.setenv("PTCC_OFFLINE", "1")
+    with pytest.raises(DataUnavailableError, match="PTCC_OFFLINE"):
+        load_currencies(source="yahoo")
+    assert yahoo.asked == []

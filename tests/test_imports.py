@@ -1,0 +1,24 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ptcc_lib
+
+LOWER = ("tails", "graphs", "series", "datasets")
+
+
+@pytest.mark.parametrize("layer", LOWER)
+def test_imports_run_one_way(layer):
+    files = (Path(ptcc_lib.__file__).parent / layer).rglob("*.py")
+    code = "\n".join(file.read_text(encoding="utf-8") for file in files)
+    used = set(re.findall(r"^\s*(?:from|import) ptcc_lib\.(\w+)", code, re.MULTILINE))
+    assert {name for name in used if not name.startswith("_")} == {layer}
+
+
+def test_importing_the_library_loads_nothing_heavy():
+    script = "import sys, ptcc_lib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"cvxpy", "sklearn", "arch", "yfinance", "numba", "matplotlib"} & set(loaded)
