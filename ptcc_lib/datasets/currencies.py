@@ -52,8 +52,8 @@ def load_currencies(source: str = "bis") -> pd.DataFrame:
     source : "bis", "ecb" or "yahoo"
         "bis" has all 20 currencies, on the European Central Bank's business days. RUB changes
         source on 2022-03-01 and KZT on 2019-03-29; each is left empty on that day, so that no
-        return spans two sources. Later RUB rates are dated by the day they were set, one day
-        before the BIS dates them. "ecb" needs no download, and has 15 currencies, plus RUB until
+        return spans two sources. Later RUB rates are moved back one day, since the BIS dates
+        them Tuesday to Saturday. "ecb" needs no download, and has 15 currencies, plus RUB until
         2022-03-01. "yahoo" downloads the paper's own source, bad ticks and all, and caches it;
         it needs the ``yahoo`` extra.
 
@@ -84,7 +84,7 @@ def _bis() -> pd.DataFrame:
     newer, older = map(_read_bis, ["2010-2023-WS_XRU_D_csv_row.csv", "full_xru_d_csv_row.zip"])
     published = newer.combine_first(older)
     rates = published.reindex(days)
-    # After the splice the rouble is dated Tuesday to Saturday, by the day a rate takes effect.
+    # After the splice the rouble is dated Tuesday to Saturday: a day late, it appears.
     rates["RUB"] = splice(rates["RUB"], published["RUB"].shift(-1, freq="D"), _RUB_SPLICE)
     rates["KZT"] = splice(rates["KZT"], _read_tenge(), _KZT_SPLICE)
     return rates

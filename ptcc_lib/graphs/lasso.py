@@ -31,7 +31,7 @@ def graphical_lasso(
     tol: float = _TOL,
     max_iter: int = _MAX_ITER,
 ) -> GraphFit:
-    """Minimise −log det Θ + tr(ΣΘ) + λ Σ_{i≠k} ``|Θᵢₖ|``. The diagonal is not penalised.
+    """Minimise −log det Θ + tr(ΣΘ) + λ ∑ ∣Θᵢₖ∣, where the sum leaves out the diagonal.
 
     Parameters
     ----------
@@ -40,7 +40,7 @@ def graphical_lasso(
     penalty : float
         λ.
     adaptive : bool
-        Penalise each entry by λ / ``|Q̂ᵢₖ|``, where Q̂ is the inverse of Σ. Strong links are then
+        Penalise each entry by λ / ∣Qᵢₖ∣, where Q is the inverse of Σ. Strong links are then
         barely shrunk. This is the adaptive lasso on the unit-diagonal TPDM, scaled back.
     tol : float
         Stop when no optimality condition is violated by more, on the unit-diagonal scale.

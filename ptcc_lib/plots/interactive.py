@@ -54,7 +54,7 @@ def sparsity_slider(
     router = Router(dict(zip(layout, map(tuple, pixels), strict=True)))
 
     def line(pair: tuple[Hashable, Hashable], attributes: str) -> str:
-        course = " ".join(f"{x:.0f},{y:.0f}" for x, y in router.route(*pair)[::2])
+        course = " ".join(f"{x:.1f},{y:.1f}" for x, y in router.route(*pair)[::2])
         return f'<polyline points="{course}" fill="none" {attributes}/>'
 
     shapes = [
@@ -82,7 +82,8 @@ def sparsity_slider(
     found = sum(is_true[:start])
     return _Html(
         f'<figure class="sparsity-slider" style="background:white;color:{INK};padding:1em">'
-        f'<label>Number of edges <input type="range" min="0" max="{len(pairs)}" value="{start}" '
+        '<label style="display:block">Number of edges '
+        f'<input type="range" min="0" max="{len(pairs)}" value="{start}" '
         f'autocomplete="off" style="width:100%" oninput="{escape(_ON_SLIDE)}"></label>'
         f"<div><output>{start} edges: {found} found, {start - found} false</output></div>"
         f'<svg viewBox="0 0 {_WIDTH} {pixels[:, 1].max() + 40:.0f}" style="width:100%" '

@@ -17,11 +17,11 @@ def draw_stations(stations: pd.DataFrame, edges: Edges, *, ax: Axes | None = Non
     segments = [where.loc[list(pair)].to_numpy() for pair in as_pairs(edges)]
     for segment in segments:
         ax.plot(*segment.T, color=SKY, zorder=1)
-    dots = ax.scatter(*where.to_numpy().T, 36, stations["catchment_altitude"], edgecolor=INK)
+    dots = ax.scatter("longitude", "latitude", s=36, c="catchment_altitude", ec=INK, data=stations)
     ax.figure.colorbar(dots, ax=ax, label="catchment altitude (m)", shrink=0.7)
     squeeze = np.cos(np.radians(where["latitude"].mean()))
     points, flatten = where.to_numpy(), np.array([squeeze, 1j])
-    lines = np.concatenate([points, *(np.linspace(*segment, 30) for segment in segments)])
+    lines = np.concatenate([points, *(np.linspace(a, b, 30) for a, b in segments)])
     spots = _label_spots(points @ flatten, lines @ flatten)
     for label, spot in zip(stations.index, spots, strict=True):
         ax.text(spot.real / squeeze, spot.imag, plain(label), ha="center", va="center", size=8)

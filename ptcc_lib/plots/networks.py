@@ -76,27 +76,27 @@ def draw_network(
             if directed:
                 arrow = {"arrowstyle": "-|>", "color": BLUE, "shrinkA": 0, "shrinkB": 0}
                 ax.annotate("", curve[24], curve[22], arrowprops=arrow)
+    boxed = _needs_boxes(nodes)
     for node in nodes:
-        _draw_node(ax, node, layout[node])
+        _draw_node(ax, node, layout[node], boxed)
     _frame(ax, router, title)
     if truth is not None and legend:
         labels = {kind: f"{kind} ({len(getattr(result, kind))})" for kind in _KINDS}
         handles = [Line2D([], [], label=labels[kind], **style) for kind, style in _KINDS.items()]
-        ax.legend(
-            handles=handles,
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0.02),
-            ncols=3,
-            frameon=False,
-            columnspacing=1,
-        )
+        _legend_below(ax, handles)
     return ax
 
 
-def _draw_node(ax: Axes, node: Hashable, point: Any, diameter: float = 16, **style: Any) -> None:
+def _needs_boxes(nodes: Iterable[Hashable]) -> bool:
+    return any(len(str(node)) > 3 for node in nodes)
+
+
+def _draw_node(
+    ax: Axes, node: Hashable, point: Any, boxed: bool, diameter: float = 16, **style: Any
+) -> None:
     style = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.8, **style}
     box = None
-    if len(str(node)) > 3:
+    if boxed:
         box = {"boxstyle": "round,pad=0.3", **style}
     else:
         area = max(diameter, 7 * len(str(node))) ** 2
@@ -112,6 +112,11 @@ def _draw_node(ax: Axes, node: Hashable, point: Any, diameter: float = 16, **sty
         bbox=box,
         zorder=4,
     )
+
+
+def _legend_below(ax: Axes, handles: list[Any]) -> None:
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "columnspacing": 1}
+    ax.legend(handles=handles, ncols=len(handles), frameon=False, **place)
 
 
 def _frame(ax: Axes, router: Router, title: str | None, margin: float = 0.08) -> None:
@@ -139,7 +144,7 @@ def draw_frequencies(
     shaded as near-pegs.
     """
     ax = axes_or_new(ax, (6.4, 6.2))
-    apart, flagged = set(apart), set(flagged)
+    apart, flagged, boxed = set(apart), set(flagged), _needs_boxes(nodes)
     router = Router(circle_layout(nodes))
     shown = frequencies[frequencies["frequency"] >= _BANDS[-1][0]].sort_values("frequency")
     for pair, frequency in zip(as_pairs(shown), shown["frequency"], strict=True):
@@ -150,10 +155,10 @@ def draw_frequencies(
     outside: dict[str, Any] = {"linestyle": ":", "edgecolor": GREY, "linewidth": 1.2}
     for node, point in router.positions.items():
         if node in apart:
-            _draw_node(ax, node, 1.22 * point, **outside)
+            _draw_node(ax, node, 1.22 * point, boxed, **outside)
         else:
             fill = _NEAR_PEG_FILL if node in flagged else "white"
-            _draw_node(ax, node, point, np.sqrt(21**2 + 110 * degree[node]), facecolor=fill)
+            _draw_node(ax, node, point, boxed, np.sqrt(21**2 + 110 * degree[node]), facecolor=fill)
     # Room for nodes outside the circle is always kept, so that periods share one scale.
     ax.update_datalim([(-1.25, -1.35), (1.25, 1.1)])
     _frame(ax, router, title, margin=0.02)
@@ -162,14 +167,7 @@ def draw_frequencies(
         handles.append(ax.scatter([], [], 90, _NEAR_PEG_FILL, edgecolor=INK, label="near-peg"))
     if apart:
         handles.append(ax.scatter([], [], 90, "white", label="left out", **outside))
-    ax.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0.02),
-        ncols=5,
-        frameon=False,
-        columnspacing=1,
-    )
+    _legend_below(ax, handles)
     return ax
 
 

@@ -41,6 +41,7 @@ def plot_threshold_path(path: pd.DataFrame) -> Figure:
         for chosen, colour, width, _ in groups:
             ax.plot(wide.index, np.asarray(wide[column])[:, chosen], color=colour, linewidth=width)
         ax.set(xlabel="quantile of the radius", ylabel=label)
+        ax.locator_params(axis="x", nbins=5)
     handles = [axes[0].plot([], [], color=colour, label=name)[0] for _, colour, _, name in groups]
     figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
     return figure

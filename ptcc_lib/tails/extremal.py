@@ -10,19 +10,18 @@ from ptcc_lib._inputs import Array, Table, check_fraction, name_columns
 from ptcc_lib._quality import as_observations
 from ptcc_lib.tails.margins import frechet_margins
 
-_QUANTILES = tuple(np.linspace(0.5, 0.99, 50))
-
 
 def chi_curve(
     data: Table,
     pair: tuple[Hashable, Hashable],
     *,
-    quantiles: Iterable[float] = _QUANTILES,
+    quantiles: Iterable[float] | None = None,
     confidence: float = 0.95,
 ) -> pd.DataFrame:
     """Estimate χ(u), the chance that one variable passes its u-quantile when the other does.
 
     χ(u) levels off above zero for a tail-dependent pair, and is 1 − u for an independent one.
+    The default ``quantiles`` run from 0.5 to 0.99.
 
     Returns
     -------
@@ -42,7 +41,7 @@ def chi_curve(
         raise ValueError(f"The data have no {name_columns(absent)}.")
     x = frechet_margins(as_observations(frame[list(pair)], min_columns=2).values)
     rows = {}
-    for u in quantiles:
+    for u in np.linspace(0.5, 0.99, 50) if quantiles is None else quantiles:
         counts = joint_exceedances(x, u)
         trials = int(counts.diagonal().max())
         if trials == 0:

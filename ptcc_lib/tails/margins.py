@@ -1,7 +1,6 @@
 """Rank transformation to Fréchet margins."""
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ptcc_lib._inputs import Array, Table
 from ptcc_lib._quality import as_observations
@@ -48,10 +47,11 @@ def frechet_margins(values: Array) -> Array:
         order, close = _rough_order(column, positions)
         unsettled = order[close]
         # Runs of close values keep their places, so ranks among them fix ranks overall.
-        first, last = (rankdata(column[unsettled], end) - 1 for end in ("min", "max"))
-        ranks = (close[first.astype(int)] + close[last.astype(int)]) / 2 + 1
+        _, group, counts = np.unique(column[unsettled], return_inverse=True, return_counts=True)
+        ends = counts.cumsum()
+        ranks = (close[ends - counts] + close[ends - 1]) / 2 + 1
         column[order] = quantiles
-        column[unsettled] = _frechet_quantile(ranks, n_rows)
+        column[unsettled] = _frechet_quantile(ranks, n_rows)[group]
     return columns.T
 
 

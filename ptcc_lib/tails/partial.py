@@ -57,11 +57,11 @@ class Predictor(Summarised):
     residual_tpdm: pd.DataFrame
 
     def predict(self, x: Table) -> pd.DataFrame:
-        """Return B ∘ x_rest for each row of ``x``."""
+        """Predict the targets in each row of ``x`` from its other columns."""
         return transform(self._preimages(x, self.weights.columns) @ self.weights.T)
 
     def residuals(self, x: Table) -> pd.DataFrame:
-        """Return x_targets ⊖ B ∘ x_rest for each row of ``x``."""
+        """Return the targets ⊖ their predictions, for each row of ``x``."""
         fitted = self._preimages(x, self.weights.columns) @ self.weights.T
         return transform(self._preimages(x, self.weights.index) - fitted)
 

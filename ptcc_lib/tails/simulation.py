@@ -60,7 +60,7 @@ class Model(Summarised):
 
     @property
     def edges(self) -> list[Edge]:
-        """The true graph: the pairs where Q is not zero."""
+        """The true edges, which are the pairs where Q is not zero."""
         table = as_numbers(self.precision)
         return table.pairs(table.values != 0)
 

@@ -66,6 +66,9 @@ def ptcc_test(
     independent. A singular TPDM is refused. Since ``abs(z)`` is at most the square root of the
     number of exceedances, a ``DataWarning`` says when there are too few to reject.
 
+    The level is near nominal only at a high threshold, such as 0.99. At 0.9, a large sample
+    detects the estimator's bias, so check the size of a link as well as its p-value.
+
     Parameters
     ----------
     x : array or DataFrame
