@@ -106,3 +106,20 @@ def test_the_threshold_path_repeats_single_fits(chain):
     step = ptcc.threshold_path(chain, [0.8, 0.95]).query("quantile == 0.95 and strength != 0")
     assert score(step, ptcc.learn_network(chain, quantile=0.95).edges).exact
     assert set(step["exceedances"]) == {200}
+
+
+def test_strength_is_the_signed_normalised_ptcc():
+    model = paper_case(2)
+    truth = ptcc.partial_tail_correlation(model.tpdm, normalize=True)
+    edges = ptcc.learn_network(model.sample(100_000, seed=0), quantile=0.99).edges
+    expected = [truth.loc[edge.source, edge.target] for edge in edges.itertuples()]
+    assert min(expected) < 0 and edges["strength"].tolist() == pytest.approx(expected, abs=0.1)
+
+
+def test_blocks_as_long_as_a_cycle_in_the_data_only_reorder_it(chain):
+    cyclic = chain[:100].loc[np.tile(range(100), 4)]
+    single, blocks = (
+        ptcc.learn_network(cyclic, method="tpdm-tree", n_boot=20, block_length=length).edges
+        for length in (1, 100)
+    )
+    assert single["frequency"].min() < 1 == blocks["frequency"].min()

@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from urllib.parse import quote
 
 _HOST = "https://raw.githubusercontent.com"
@@ -74,10 +76,17 @@ def is_offline() -> bool:
     return os.environ.get("PTCC_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
 
 
-def cache_folder() -> Path:
-    import pooch
+def _pooch() -> ModuleType:
+    with warnings.catch_warnings():
+        # In a notebook without widgets, pooch's progress bar warns on import. We do not show it.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        import pooch
 
-    return Path(os.environ.get("PTCC_CACHE_DIR") or pooch.os_cache("ptcc_lib")).expanduser()
+    return pooch
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("PTCC_CACHE_DIR") or _pooch().os_cache("ptcc_lib")).expanduser()
 
 
 def _is_intact(path: Path, source: Source) -> bool:
@@ -105,8 +114,7 @@ def fetch(name: str) -> Path:
     source = SOURCES[name]
     reason = "PTCC_OFFLINE forbids downloads"
     if not is_offline():
-        import pooch
-
+        pooch = _pooch()
         pooch.get_logger().setLevel("WARNING")
         try:
             # pooch downloads to a temporary name, so a failure leaves nothing in the cache.

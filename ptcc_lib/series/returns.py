@@ -12,7 +12,7 @@ def _log_prices(prices: Table) -> pd.DataFrame:
     if (bad := ((table.values <= 0) | np.isinf(table.values)).any(axis=0)).any():
         raise ValueError(
             f"Log returns need positive, finite prices, but found others in {table.name(bad)}. "
-            "Mark any codes as missing."
+            "Leave out what is not a price, and mark any codes as missing."
         )
     frame = pd.DataFrame(np.log(table.values), index=table.index, columns=table.labels)
     if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.is_monotonic_increasing:
