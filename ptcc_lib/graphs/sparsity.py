@@ -12,14 +12,14 @@ from ptcc_lib.graphs.lasso import graphical_lasso, penalty_grid
 
 # At α = 1/2 the log penalty cancels the likelihood's reward for an edge; beyond, it acts as ℓ1.
 _LARGEST_ALPHA = 0.4
-_BISECTIONS = 14
+_RESOLUTION = 1e-3
 
 
 def fit_sparsity(tpdm: Table, n_edges: int, *, method: str = "sgl", beta: float = 10.0) -> GraphFit:
     """Search for the penalty that gives ``n_edges`` edges.
 
-    For "sgl", β stays fixed and α is bisected on [0, 0.4]. For "lasso" and "adaptive", whose edge
-    counts can rise and fall, λ is scanned downwards and each crossing is bisected. If no penalty
+    For "sgl", β stays fixed and α is bracketed in [0, 0.4]. For "lasso" and "adaptive", whose edge
+    counts can rise and fall, λ is scanned downwards and each crossing is narrowed. If no penalty
     tried gives the count, the nearest fit (the sparser of two) comes back with a ``DataWarning``.
 
     Examples
@@ -43,7 +43,7 @@ def nearest_fit(table: Labelled, n_edges: int, method: str, beta: float) -> Grap
         if len((densest := family.fit(0.0)).edges) <= n_edges:
             return densest
         search = _Search(family.fit, n_edges, [densest])
-        search.bisect(dense=0.0, sparse=_LARGEST_ALPHA, offset=1e-3)
+        search.narrow(dense=0.0, sparse=_LARGEST_ALPHA, offset=1e-3)
         return search.nearest()
     matrix, adaptive = table.like_square(table.values), method == "adaptive"
     search = _Search(lambda value: graphical_lasso(matrix, value, adaptive=adaptive), n_edges, [])
@@ -53,7 +53,7 @@ def nearest_fit(table: Labelled, n_edges: int, method: str, beta: float) -> Grap
     for penalty in grid:
         over = search.surplus(penalty) > 0
         if over != was_over and not search.found:
-            search.bisect(*((penalty, previous) if over else (previous, penalty)), offset=0.0)
+            search.narrow(*((penalty, previous) if over else (previous, penalty)), offset=0.0)
         if search.found:
             break
         previous, was_over = penalty, over
@@ -71,14 +71,16 @@ class _Search:
         self.found = surplus == 0
         return surplus
 
-    def bisect(self, dense: float, sparse: float, offset: float) -> None:
-        """Halve the interval in log(penalty + offset); the offset lets it reach zero."""
-        for _ in range(_BISECTIONS):
-            middle = np.sqrt((dense + offset) * (sparse + offset)) - offset
-            surplus = self.surplus(middle)
-            if self.found:
-                return
-            dense, sparse = (middle, sparse) if surplus > 0 else (dense, middle)
+    def narrow(self, dense: float, sparse: float, offset: float) -> None:
+        """Close in on the goal in log(penalty + offset); the offset lets that reach zero."""
+        ends = np.log([dense + offset, sparse + offset])
+        misses = [0, 0]  # How far each end is from the goal, once it has been tried.
+        while abs(ends[1] - ends[0]) > _RESOLUTION and not self.found:
+            # Interpolate, but always cut off a good part of the interval.
+            share = np.clip(misses[0] / sum(misses), 0.15, 0.85) if all(misses) else 0.5
+            trial = ends[0] + share * (ends[1] - ends[0])
+            surplus = self.surplus(np.exp(trial) - offset)
+            ends[int(surplus < 0)], misses[int(surplus < 0)] = trial, abs(surplus)
 
     def nearest(self) -> GraphFit:
         return min(self.tried, key=lambda fit: (abs(len(fit.edges) - self.goal), len(fit.edges)))
