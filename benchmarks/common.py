@@ -56,6 +56,7 @@ def summarise(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return pd.concat(parts, axis=1).reset_index()
 
 
-def save(table: pd.DataFrame, name: str) -> None:
-    table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.4g", lineterminator="\n")
+def save(table: pd.DataFrame, name: str, digits: int = 4) -> None:
+    path = RESULTS / f"{name}.csv"
+    table.to_csv(path, index=False, float_format=f"%.{digits}g", lineterminator="\n")
     print(f"Wrote data/results/{name}.csv")
