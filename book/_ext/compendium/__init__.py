@@ -1,0 +1,122 @@
+"""The Sphinx extension that executes the chapters and hands them to the book.
+
+Jupyter Book's own execution is off: it runs one notebook at a time, its cache notices only edited
+cells, and it cannot fall back on stored outputs.
+"""
+
+import atexit
+import json
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from compendium.execution import PACKAGES, ChapterError, Run, run_all
+from compendium.markup import as_download, as_page
+from compendium.quotes import with_cell_targets, with_fresh_values
+
+_logger = logging.getLogger(__name__)
+_RUN_TABLE = "<!-- run times and versions -->"
+
+
+class Chapters:
+    def __init__(self, app: Sphinx) -> None:
+        self.root = Path(app.srcdir)
+        self.build = Path(app.outdir).parent
+        self.runs: dict[str, Run] = {}
+        self.pages: dict[str, Path] = {}
+
+    def replace(self, docname: str, text: str) -> None:
+        self.pages[docname] = self.build / "pages" / f"{docname}.txt"
+        _write_if_changed(self.pages[docname], text)
+
+    def execute(self, app: Sphinx) -> None:
+        docnames = [name for name in app.config.external_site_map if name.count("/") == 1]
+        paths = {
+            self.root / f"{name}.ipynb": name for name in docnames if name.startswith("notebooks/")
+        }
+        _logger.info(f"Executing {len(paths)} chapters, or reusing their last run...")
+        try:
+            runs = run_all(list(paths), self.root, self.build / "runs")
+        except (ChapterError, ValueError) as error:
+            raise SphinxError(str(error)) from None
+        self.runs = {name: runs[path] for path, name in paths.items()}
+        if self.stored and os.environ.get("PTCC_REQUIRE_DATA") == "1":
+            raise SphinxError(f"PTCC_REQUIRE_DATA is set, but data are missing for {self.stored}.")
+        for name, run in self.runs.items():
+            page = as_page(run.notebook, Path(name).name, executed=run.executed)
+            self.replace(name, nbformat.writes(page))
+        claims, building = (
+            (self.root / "book" / name).read_text(encoding="utf-8")
+            for name in ("claims.md", "building.md")
+        )
+        notebooks = {path.stem: run.notebook for path, run in runs.items()}
+        self.replace("book/claims", with_cell_targets(with_fresh_values(claims, notebooks)))
+        self.replace("book/building", building.replace(_RUN_TABLE, self.run_table()))
+
+    @property
+    def stored(self) -> str:
+        return ", ".join(name for name, run in self.runs.items() if not run.executed)
+
+    def run_table(self) -> str:
+        lines = ["| Chapter | Seconds |", "|---|--:|"]
+        for name, run in self.runs.items():
+            seconds = f"{run.seconds:.0f}" if run.executed else "stored outputs"
+            lines.append(f"| [](/{name}.ipynb) | {seconds} |")
+        versions = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
+        return "\n".join([*lines, "", f"Python {platform.python_version()}, {versions}."])
+
+    def substitute(self, app: Sphinx, docname: str, source: list[str]) -> None:
+        if page := self.pages.get(docname):
+            app.env.note_dependency(str(page))
+            source[0] = page.read_text(encoding="utf-8")
+
+    def finish(self, app: Sphinx, error: Exception | None) -> None:
+        if error:
+            return
+        downloads = Path(app.outdir) / "_sources"
+        for name, run in self.runs.items():
+            _write_if_changed(
+                downloads / f"{name}.ipynb", nbformat.writes(as_download(run.notebook))
+            )
+        for path in downloads.rglob("*.ipynb"):  # See book.js.
+            arguments = json.dumps([path.name, path.read_text(encoding="utf-8")])
+            _write_if_changed(path.with_suffix(".ipynb.js"), f"saveNotebook(...{arguments});")
+        if self.stored:
+            # Jupyter Book prints its own closing lines after Sphinx has finished.
+            atexit.register(print, f"Shown from stored outputs, for lack of data: {self.stored}")
+
+
+def _write_if_changed(path: Path, text: str) -> None:
+    """Sphinx re-reads a page when a file that it depends on is newer."""
+    if not (path.is_file() and path.read_text(encoding="utf-8") == text):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+
+
+def _drop_launch_buttons(app: Sphinx, config: Config) -> None:
+    """Without a repository address there is nothing to launch, and the theme would crash."""
+    if not config.html_theme_options.get("repository_url"):
+        config.html_theme_options["launch_buttons"] = {}
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
+    """Jupyter Book adds Thebe's script twice, which is an error in the browser. It is unused."""
+    scripts = context["script_files"]
+    scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename}{js.attributes}"]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    chapters = Chapters(app)
+    app.connect("config-inited", _drop_launch_buttons)
+    app.connect("builder-inited", chapters.execute)
+    app.connect("source-read", chapters.substitute)
+    app.connect("html-page-context", _drop_thebe)
+    app.connect("build-finished", chapters.finish)
+    return {"parallel_read_safe": True}

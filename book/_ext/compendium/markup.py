@@ -1,0 +1,87 @@
+"""Turn one plain notebook into a page of the book, a download, or a worksheet.
+
+The committed notebooks hold no directives, so that they read well in JupyterLab. Cell tags say
+what the book should wrap around a cell.
+"""
+
+import copy
+import re
+from itertools import groupby
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+STORED_NOTICE = (
+    "```{admonition} Shown from stored outputs\n:class: warning\n"
+    "This chapter was not executed in this build, because its data could not be found or "
+    "downloaded. See [Data](../data/README.md).\n```"
+)
+# The options of each kind of box. Only the one proposition has a number.
+_STATEMENTS = {
+    "definition": ":label: {}\n:nonumber:\n",
+    "proposition": ":label: {}\n",
+    "corollary": ":label: {}\n:nonumber:\n",
+    "proof": "",
+}
+_BOLD_LEAD = re.compile(r"\*\*(.*?)\.?\*\*\s*")
+_GAP = re.compile(r"^(\s*(?:return|[\w, ]+ =)) .*  # SOLUTION$", re.MULTILINE)
+
+
+def tagged(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
+def _markdown(source: str, name: str) -> NotebookNode:
+    return new_markdown_cell(source, id=name)
+
+
+def _body(cell: NotebookNode) -> str:
+    """Drop the bold lead, such as "Exercise 1.", that a directive's own heading replaces."""
+    return _BOLD_LEAD.sub("", cell.source, count=1)
+
+
+def as_page(notebook: NotebookNode, name: str, *, executed: bool) -> NotebookNode:
+    page = copy.deepcopy(notebook)
+    cells, exercise = [], ""
+    for is_solution, group in groupby(page.cells, key=lambda cell: tagged(cell, "solution")):
+        if is_solution:
+            first, *rest = group
+            start = f"```{{solution-start}} {exercise}\n:class: dropdown\n```\n\n"
+            first.source = start + _body(first)
+            cells += [first, *rest, _markdown("```{solution-end}\n```", f"{first.id}-end")]
+            continue
+        for cell in group:
+            label = f"{name}-{cell.id}".replace("_", "-")
+            if tagged(cell, "exercise"):
+                exercise = label
+                cell.source = f"````{{exercise}}\n:label: {exercise}\n\n{_body(cell)}\n````"
+            for kind in filter(lambda kind: tagged(cell, kind), _STATEMENTS):
+                options = _STATEMENTS[kind].format(label)
+                cell.source = f"````{{prf:{kind}}}\n{options}\n{_body(cell)}\n````"
+            if cell.id.startswith("cell-"):
+                cells.append(_markdown(f"({cell.id})=", f"{cell.id}-target"))
+            cells.append(cell)
+    if not executed:
+        title, _, rest = cells[0].source.partition("\n")
+        cells[0].source = f"{title}\n\n{STORED_NOTICE}\n{rest}"
+    page.cells = cells
+    return page
+
+
+def as_download(notebook: NotebookNode) -> NotebookNode:
+    """Leave out the hidden cells, which check the book's prose and not a reader's changes."""
+    download = copy.deepcopy(notebook)
+    download.cells = [cell for cell in download.cells if not tagged(cell, "remove-cell")]
+    return download
+
+
+def as_worksheet(solution: NotebookNode) -> NotebookNode:
+    """Blank each line marked ``# SOLUTION`` and each text cell tagged "solution"."""
+    worksheet = as_download(solution)
+    for cell in worksheet.cells:
+        if cell.cell_type == "code":
+            cell.source = _GAP.sub(r"\1 ...  # your code here", cell.source)
+            cell.outputs, cell.execution_count = [], None
+        elif tagged(cell, "solution"):
+            cell.source, cell.metadata = "*Your answer here.*", NotebookNode()
+    return worksheet
