@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: book test lab lint check refresh bench study clean
+.PRECIOUS: .venv/has-%
+
+book: .venv/has-book
+	$(BIN)/jupyter-book build . -W --keep-going
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -q
+
+lab: .venv/has-book .venv/has-lab
+	$(BIN)/jupyter lab notebooks
+
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The slow tests: the site in Chromium, the worksheets' solutions, and fresh installations.
+check: book .venv/has-test
+	$(BIN)/python -m pytest -q -m slow
+
+refresh: .venv/has-book
+	$(BIN)/python book/_ext/refresh.py
+
+bench: .venv/has-bench
+	for part in speed scaling book_time; do $(BIN)/python -m benchmarks.$$part || exit; done
+
+study: .venv/has-notebooks
+	for study in defaults cases power recovery; do $(BIN)/python -m benchmarks.$$study || exit; done
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e ".[$*]"
+	touch $@

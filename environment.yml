@@ -1,0 +1,10 @@
+# The dependencies are listed once, in pyproject.toml.
+name: ptcc
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -c constraints.txt
+      - -e .[book,lab]
