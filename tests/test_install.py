@@ -21,12 +21,12 @@ def test_the_installed_package_runs_the_command_and_a_downloaded_chapter(route, 
 
     if route == "wheel":
         run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
-        address = next(tmp_path.glob("*.whl")).as_uri()
+        address = next(tmp_path.glob("*.whl"))
     else:
         address = f"git+{ROOT.as_uri()}"
     venv.create(tmp_path / "env", with_pip=True)
     programs = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
-    packages = [f"ptcc-lib @ {address}", "ipykernel", "nbclient"]
+    packages = [address, "ipykernel", "nbclient"]
     run(programs / "pip", "install", "--no-compile", "-c", ROOT / "constraints.txt", *packages)
 
     shutil.copy(ROOT / "data" / "example.csv", tmp_path)
