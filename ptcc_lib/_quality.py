@@ -13,6 +13,8 @@ _MISSING_CODES = _CODES + tuple(-code for code in _CODES[:-3])
 _SCREENED_ROWS = 10_000
 _TIED_SHARE = 0.25
 _TIED_END_SHARE = 0.02
+_TIED_TAIL = "Its extremes may be poorly defined. Use finer measurements, or leave it out."
+_TIED_FAR_END = "They lie at the far end from the tail studied: keep the threshold clear of them."
 
 
 def as_observations(data: Table, *, min_rows: int = 2, min_columns: int = 1) -> Labelled:
@@ -87,10 +89,10 @@ def _ties(table: Labelled, sign: int) -> list[str]:
         # Ties at the very end of the tail, as from a gauge that saturates, matter sooner.
         for count, limit in ((counts.max(), _TIED_SHARE), (counts[-1], _TIED_END_SHARE)):
             if count >= 5 and count > limit * len(values):
+                advice = _TIED_FAR_END if count == counts[0] > counts[-1] else _TIED_TAIL
                 doubts.append(
                     f"Found heavy ties in {table.name(column)}: {count / len(values):.0%} of its "
-                    "rows share one value. Tied values share a rank, so its extremes may be "
-                    "poorly defined. Use finer measurements, or leave it out."
+                    f"rows share one value. {advice}"
                 )
                 break
     return doubts

@@ -127,6 +127,8 @@ def _prepare(table: pd.DataFrame, arguments: argparse.Namespace, notes: list[str
         notes.append("Took log returns. Gains are the upper tail, and losses the lower.")
     if not arguments.garch:
         return table
+    if not arguments.log_returns and (table.min() > 0).all():
+        notes.append("Every value is positive. If these are prices, add --log-returns.")
     filtered = filter_returns(table)
     notes.append(
         f"Filtered with ARMA(1,1)-GARCH(1,1); dropped {filtered.n_dropped:,} rows with a gap."
@@ -136,6 +138,8 @@ def _prepare(table: pd.DataFrame, arguments: argparse.Namespace, notes: list[str
             notes.append(f"Left out {label!r}: {status}.")
         elif status == "near-peg":
             notes.append(f"{label!r} is a near-peg, so its edges may be artefacts.")
+    if filtered.left_out and filtered.residuals.shape[1] < 2:
+        raise ValueError(f"Too few columns are left: {filtered.left_out} do not move or are short.")
     return filtered.residuals
 
 
@@ -183,7 +187,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, MemoryError) as error:
-        print(f"ptcc: error: {_with_flags(str(error)) or 'out of memory'}", file=sys.stderr)
+        message = re.sub(r"^\[Errno \d+\] ", "", str(error)) or "out of memory"
+        print(f"ptcc: error: {_with_flags(message)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130

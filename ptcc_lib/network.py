@@ -40,7 +40,8 @@ class Network(Summarised):
     ----------
     edges : DataFrame
         ``source``, ``target`` and ``strength``, strongest first, and ``frequency`` after a
-        bootstrap. Strength is the fit's normalised PTCC, unless the notes say otherwise.
+        bootstrap. Strength is the fit's normalised PTCC, unless the notes say otherwise. For SGL
+        it is the same formula on the Laplacian, and only compares the edges of one network.
     nodes : list
         Every variable, linked or not.
     tpdm : TPDM
@@ -174,6 +175,11 @@ def learn_network(
 
     settings = Settings(quantile, n_edges, estimator == "centred", beta, run_length)
     sample = Sample(table.values, table.labels, settings)
+    if run_length and sample.n_events < _FEWEST_EXCEEDANCES:
+        raise ValueError(
+            f"With run_length={run_length}, the exceedances merge into {sample.n_events} runs, "
+            f"and at least {_FEWEST_EXCEEDANCES} are needed. Shorten it, or raise the quantile."
+        )
     notes = _describe(sample, tail, estimator)
     if method == "auto":
         method, reason = choose_method(sample)
@@ -200,7 +206,10 @@ def learn_network(
         frequencies = _best_first(pairs.drop(columns="strength"), "frequency")
     edges = _best_first(pairs[pairs["strength"] != 0], "strength")
     if n_edges is not None and len(edges) != n_edges:
-        doubts.append(f"{n_edges} edges could not be reached; the nearest count is {len(edges)}.")
+        doubt = f"{n_edges} edges could not be reached; the nearest count is {len(edges)}."
+        if method == "sgl" and n_edges < size - 1:
+            doubt += ' SGL favours a connected graph; method="lasso" does not.'
+        doubts.append(doubt)
     warn_of(doubts)
     tpdm = TPDM(table.like_square(sample.tpdm), sample.extremes.radius, len(sample.extremes.rows))
     return Network(edges, table.labels.tolist(), tpdm, method, notes + doubts, frequencies)
@@ -226,8 +235,18 @@ def _usable(data: Table, quantile: float, tail: str, missing: str) -> tuple[Labe
         index = None if table.index is None else table.index[complete]
         table = Labelled(table.values[complete], table.labels, index)
     min_rows = round(_FEWEST_EXCEEDANCES / (1 - quantile))
+    if len(table.values) < min_rows:
+        raise ValueError(
+            f"Too few rows: got {len(table.values)}, and the {quantile:g} quantile needs at least "
+            f"{min_rows}. Lower the quantile, or add data."
+        )
+    if quantile < 0.5:
+        doubts.append(
+            f"The {quantile:g} quantile counts most rows as extreme. Give a high one, such as 0.9, "
+            "for the lower tail too."
+        )
     sign = 1 if tail == "upper" else -1
-    doubts += diagnose(table, min_rows=min_rows, min_columns=2, sign=sign)
+    doubts += diagnose(table, min_rows=2, min_columns=2, sign=sign)
     # Only ranks matter, so a column in other units is a duplicate too.
     ranks = Labelled(rankdata(sign * table.values, axis=0), table.labels, table.index)
     if duplicates := duplicate_columns(ranks):

@@ -64,6 +64,20 @@ def test_duplicates_are_named_even_in_other_units(data):
         ptcc.learn_network(data.assign(X3=35.3 * data["X1"]))
 
 
+@pytest.mark.parametrize("call", [ptcc.estimate_tpdm, partial(ptcc.ptcc_test, quantile=0.98)])
+def test_raw_units_are_noticed(call):
+    raw = tails.paper_case(1).sample(5000, seed=0) * [1, 1, 100, 1]
+    with pytest.warns(ptcc.DataWarning, match="'X3'.*to_frechet"):
+        call(raw)
+
+
+def test_settings_that_leave_no_tail_are_noticed(data):
+    with pytest.warns(ptcc.DataWarning, match="most rows"):
+        ptcc.learn_network(data, tail="lower", quantile=0.05)
+    with pytest.raises(ValueError, match="run_length=200"):
+        ptcc.learn_network(data, run_length=200)
+
+
 def test_dropped_rows_are_counted(data):
     with pytest.warns(ptcc.DataWarning, match="Dropped 7 of 1,000 rows.*'X3'"):
         network = ptcc.learn_network(with_value(data, np.nan, 7), missing="drop")

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from ptcc_lib._inputs import Table, as_tpdm, check_choice, check_fraction, unit_diagonal
-from ptcc_lib.tails.tpdm import as_heavy_tailed, centred_preimages, find_extremes
+from ptcc_lib.tails.tpdm import as_heavy_tailed, find_extremes
 
 
 def pairwise_tpdm(x: Table, *, quantile: float = 0.9, center: bool = False) -> Table:
@@ -21,10 +21,9 @@ def pairwise_tpdm(x: Table, *, quantile: float = 0.9, center: bool = False) -> T
     [[1.0, 0.96], [0.96, 1.0]]
     """
     table = as_heavy_tailed(x, center=center)
-    points = centred_preimages(table.values) if center else table.values
     matrix = np.eye(len(table.labels))
     for i, k in combinations(range(len(matrix)), 2):
-        angles = find_extremes(points[:, [i, k]], quantile, center=False).angles
+        angles = find_extremes(table.values[:, [i, k]], quantile, center=center).angles
         matrix[i, k] = matrix[k, i] = 2 * angles.prod(axis=1).mean()
     return table.like_square(matrix)
 

@@ -17,9 +17,11 @@ from ptcc_lib._inputs import (
     unit_diagonal,
 )
 from ptcc_lib._quality import warn_of
-from ptcc_lib.tails.tpdm import as_heavy_tailed, find_extremes, second_moments
+from ptcc_lib.tails.tpdm import as_heavy_tailed, find_extremes, scale_doubts, second_moments
 
 CORRECTIONS = ("holm", "fdr", "none")
+# Below this quantile, even independent columns can show a normalised PTCC of nearly this size.
+_HIGH_QUANTILE, _BIAS = 0.98, 0.2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,8 +68,9 @@ def ptcc_test(
     independent. A singular TPDM is refused. Since ``abs(z)`` is at most the square root of the
     number of exceedances, a ``DataWarning`` says when there are too few to reject.
 
-    The level is near nominal only at a high threshold, such as 0.99. At 0.9, a large sample
-    detects the estimator's bias, so check the size of a link as well as its p-value.
+    The level is near nominal only at a high threshold, such as 0.99. At 0.9 the test often
+    detects the estimator's bias, even between independent columns, and no correction mends that.
+    A ``DataWarning`` says when a rejected link is weak enough to be such an artefact.
 
     Parameters
     ----------
@@ -97,7 +100,14 @@ def ptcc_test(
     statistic = z_statistics(angles)
     pvalue = two_sided(statistic)
     adjusted = adjust_pvalues(pvalue, correction)
-    warn_of(power_doubts(len(angles), len(table.labels), correction, level))
+    doubts = scale_doubts(table) + power_doubts(len(angles), len(table.labels), correction, level)
+    weak = np.abs(unit_diagonal(np.linalg.inv(second_moments(angles)))) < _BIAS
+    if quantile < _HIGH_QUANTILE and (suspects := table.pairs(weak & (adjusted <= level))):
+        doubts.append(
+            f"{len(suspects)} rejected pairs, such as {suspects[0]}, have a normalised PTCC under "
+            f"{_BIAS} in size. At this threshold, bias alone can cause that. Raise the quantile."
+        )
+    warn_of(doubts)
     return PTCCTest(
         statistic=table.like_square(statistic),
         pvalue=table.like_square(pvalue),

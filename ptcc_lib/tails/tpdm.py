@@ -9,7 +9,7 @@ import pandas as pd
 
 from ptcc_lib._display import Summarised
 from ptcc_lib._inputs import Array, Labelled, Table, check_fraction
-from ptcc_lib._quality import as_observations
+from ptcc_lib._quality import as_observations, warn_of
 from ptcc_lib.tails.algebra import inverse_transform
 
 
@@ -56,7 +56,8 @@ def estimate_tpdm(
         Fréchet margins. "estimate" takes r₀² × exceedances / rows.
     center : bool
         Work on the centred preimages t⁻¹(x) − mean, which removes much of the upward bias.
-        The default is the paper's estimator.
+        A row whose largest deviation is downwards is then never extreme. The default is the
+        paper's estimator.
 
     Examples
     --------
@@ -67,6 +68,8 @@ def estimate_tpdm(
     (1000, [[1.0, 1.0], [1.0, 2.0]])
     """
     table = as_heavy_tailed(x, center=center)
+    if mass is None:
+        warn_of(scale_doubts(table))
     _, angles, radius = find_extremes(table.values, quantile, center=center)
     if mass is None:
         total = float(len(table.labels))
@@ -91,7 +94,18 @@ def as_heavy_tailed(x: Table, *, center: bool) -> Labelled:
     return table
 
 
-def centred_preimages(x: Array) -> Array:
+def scale_doubts(table: Labelled) -> list[str]:
+    """Notice raw measurements, whose largest column would set the radius alone."""
+    medians = np.median(table.values[:: 1 + len(table.values) // 1000], axis=0)
+    if medians.max() <= 10 * medians.min():
+        return []
+    return [
+        f"The sizes of {table.name([medians.argmax(), medians.argmin()])} differ more than "
+        "tenfold, so the result depends on their units. Pass raw data through to_frechet first."
+    ]
+
+
+def _centred_preimages(x: Array) -> Array:
     preimages = inverse_transform(x)
     preimages -= preimages.mean(axis=0)
     return preimages
@@ -107,8 +121,11 @@ class Extremes(NamedTuple):
 
 def find_extremes(x: Array, quantile: float, *, center: bool) -> Extremes:
     check_fraction("quantile", quantile)
-    points = centred_preimages(x) if center else x
+    points = _centred_preimages(x) if center else x
     radii = np.sqrt(np.einsum("ij,ij->i", points, points))
+    if center:
+        # After centring, a drought is far from the origin too, but is no upper-tail event.
+        radii[points.max(axis=1) < -points.min(axis=1)] = 0.0
     radius = float(np.quantile(radii, quantile))
     extreme = np.flatnonzero(radii > radius)
     if len(extreme) < 2:

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -15,7 +17,8 @@ def test_the_statistic_equals_explicit_regressions(rng):
     pair, rest = angles[:, [1, 3]], angles[:, [0, 2, 4]]
     products = (pair - rest @ np.linalg.lstsq(rest, pair)[0]).prod(axis=1)
     z = products.sum() / np.linalg.norm(products)
-    result = ptcc_test(x, center=False)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        result = ptcc_test(x, center=False)
     assert result.statistic[3, 1] == pytest.approx(z)
     assert result.pvalue[1, 3] == pytest.approx(2 * stats.norm.sf(abs(z)))
 
@@ -33,6 +36,11 @@ def test_the_level_is_near_nominal_and_true_edges_are_found():
     tests = [ptcc_test(model.sample(20_000, seed=s), quantile=0.98) for s in range(60)]
     assert np.mean([test.pvalue.loc["X1", "X4"] < 0.05 for test in tests]) < 0.15
     assert all(set(test.edges) >= set(model.edges) for test in tests)
+
+
+def test_a_link_that_bias_could_explain_comes_with_a_warning():
+    with pytest.warns(DataWarning, match="bias alone"):
+        ptcc_test(simulate(np.eye(2), 3000, seed=0))
 
 
 def test_few_exceedances_warn_and_too_few_are_refused():

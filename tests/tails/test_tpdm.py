@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ptcc_lib import estimate_tpdm, to_frechet
-from ptcc_lib.tails import pairwise_tpdm, paper_case, repair_tpdm
+from ptcc_lib.tails import pairwise_tpdm, paper_case, repair_tpdm, simulate
+from ptcc_lib.tails.tpdm import find_extremes
 
 
 def test_a_sample_worked_by_hand():
@@ -33,6 +34,11 @@ def test_the_estimate_nears_the_truth_and_centring_helps(case):
         for c in (False, True)
     )
     assert centred < 0.06 < raw < 0.15
+
+
+def test_centring_never_counts_a_drought_as_a_flood():
+    x = to_frechet(simulate(np.c_[np.ones(3), 0.1 * np.eye(3)], 2000, seed=0))
+    assert x[find_extremes(x, 0.8, center=True).rows].max(axis=1).min() > np.quantile(x, 0.7)
 
 
 def test_column_order_only_permutes_the_estimate(rng):
