@@ -15,7 +15,11 @@ def one_run(link: float, exceedances: int, quantile: float, run: int) -> list[di
     design = {"link": link, "exceedances": exceedances, "quantile": quantile}
     n = round(exceedances / (1 - quantile))
     x = simulate(coefficients, n, seed=stream("power", *design.values(), run))
-    return [design | {"rejected": float(ptcc_test(x, quantile=quantile).pvalue[1, 2] < 0.05)}]
+    try:
+        pvalue = ptcc_test(x, quantile=quantile).pvalue[1, 2]
+    except ValueError:  # Rarely, one huge value spoils the centring. A refusal is no rejection.
+        pvalue = 1.0
+    return [design | {"rejected": float(pvalue < 0.05)}]
 
 
 if __name__ == "__main__":

@@ -128,6 +128,13 @@ def find_extremes(x: Array, quantile: float, *, center: bool) -> Extremes:
         radii[points.max(axis=1) < -points.min(axis=1)] = 0.0
     radius = float(np.quantile(radii, quantile))
     extreme = np.flatnonzero(radii > radius)
+    if center and radius == 0:
+        if len(extreme) < 2:
+            raise ValueError(
+                "One huge value lifts the mean above all other rows, so centring fails. Pass the "
+                "data through to_frechet first."
+            )
+        radius = float(radii[extreme].min())  # Fewer rows point upwards than were asked for.
     if len(extreme) < 2:
         raise ValueError(
             f"Too few rows: {len(x)} rows leave {len(extreme)} beyond the {quantile} quantile of "

@@ -41,6 +41,15 @@ def test_centring_never_counts_a_drought_as_a_flood():
     assert x[find_extremes(x, 0.8, center=True).rows].max(axis=1).min() > np.quantile(x, 0.7)
 
 
+def test_centring_says_when_few_rows_are_above_the_mean():
+    x = simulate(np.ones((2, 1)) + 0.1 * np.eye(2), 1000, seed=0)
+    tpdm = estimate_tpdm(x, quantile=0.3, center=True)
+    assert tpdm.radius > 0 and tpdm.n_exceedances < 700
+    x[0] = 1e9
+    with pytest.raises(ValueError, match="huge value"):
+        estimate_tpdm(x, center=True)
+
+
 def test_column_order_only_permutes_the_estimate(rng):
     x = to_frechet(paper_case(3).sample(500, seed=rng))
     shuffled = estimate_tpdm(x[rng.permutation(x.columns)]).matrix
