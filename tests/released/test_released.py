@@ -1,4 +1,4 @@
-"""What releases b212a7d, 2a7cbdc and a90aae8 promised. ``record.py`` describes the files."""
+"""What each release promised. ``record.py`` describes the files."""
 
 import functools
 import inspect
@@ -21,7 +21,7 @@ from tests.released import calls
 
 HERE = Path(__file__).parent
 # The first release stored only one network.
-FIRST, *LATER = RELEASES = "b212a7d", "2a7cbdc", "a90aae8"
+FIRST, *LATER = RELEASES = "b212a7d", "2a7cbdc", "a90aae8", "30f60d2"
 
 
 def entries(file):
@@ -136,9 +136,10 @@ def test_other_released_results_keep_their_methods(released):
 
 
 @pytest.mark.filterwarnings("ignore::ptcc_lib.DataWarning")
+@pytest.mark.parametrize("release", ["a90aae8", "30f60d2"])
 @pytest.mark.parametrize("name", ["joint_risk", "joint_risk_within"])
-def test_a_released_joint_risk_answers_as_a_new_fit_to_its_record_does(name):
-    stored, fresh = pickled("a90aae8", name), calls.results()[name]
+def test_a_released_joint_risk_answers_as_a_new_fit_to_its_record_does(release, name):
+    stored, fresh = pickled(release, name), calls.results()[name]
     questions = [
         lambda risk: risk.levels(years=1),
         lambda risk: risk.intervals(years=1, n_boot=50),
