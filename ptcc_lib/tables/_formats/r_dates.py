@@ -23,8 +23,8 @@ _FIXED_ZONE = re.compile(
 class RDates:
     """Turns the dates of one file into text, within its budget."""
 
-    def __init__(self, budget: Budget, notes: Notes) -> None:
-        self._budget, self._notes = budget, notes
+    def __init__(self, budget: Budget, notes: Notes, zone: tzinfo | None = None) -> None:
+        self._budget, self._notes, self._zone = budget, notes, zone
 
     def of_vector(self, vector: RObject, name: str) -> np.ndarray:
         """Write out a vector of one of the date classes. ``name`` is R's expression for it."""
@@ -83,7 +83,7 @@ class RDates:
 
     def _instants(self, seconds: np.ndarray, zones: list[str], zone_in_r: str) -> np.ndarray:
         times = np.round(1e3 * seconds).astype("M8[ms]")
-        if zone := _zone(zones[0] if zones else ""):
+        if zone := self._zone or _zone(zones[0] if zones else ""):
             return self.written(times, zone)
         utc = pd.DatetimeIndex(times)
         if utc.dropna().is_normalized:

@@ -1,6 +1,7 @@
 """Hold a file's dates to a stricter rule than a table's: a row without one is a fault."""
 
 from collections.abc import Sequence
+from datetime import tzinfo
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def read_dates(
 
 
 def read_parts(
-    columns: Sequence[Column], has_header: bool, notes: Notes
+    columns: Sequence[Column], has_header: bool, notes: Notes, zone: tzinfo | None = None
 ) -> tuple[Dates | None, list[Column]]:
     dates, used = parse_parts(columns, has_header, notes)
     if dates is not None:
