@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -72,6 +73,7 @@ class Request:
     date_order: str | None
     encoding: str | None
     sheet: str | None
+    timezone: tzinfo | None = None
     met: set[str] = field(default_factory=set)
 
     def match(self, patterns: Iterable[str], names: Sequence[str]) -> list[str]:

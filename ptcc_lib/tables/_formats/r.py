@@ -42,7 +42,7 @@ def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
     name = _choose(shapes, request.table, likeliest)
     _check_shape(name, shapes[name])
     with reporting_damage(_KIND):
-        table = _table(tables[name], RDates(budget, notes), notes)
+        table = _table(tables[name], RDates(budget, notes, request.timezone), notes)
     reading = read_series(table, request, notes)
     if not reading.is_dated:
         _check_undated(tables[name], loose_dates, request, notes)

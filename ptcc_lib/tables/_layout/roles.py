@@ -135,7 +135,7 @@ def _date_groups(
     else:
         # Numbers that were asked for by name are data, even under a name such as "year".
         unclaimed = [column for column in columns if column.name not in request.columns]
-        dates, used = read_parts(unclaimed, table.has_header, notes)
+        dates, used = read_parts(unclaimed, table.has_header, notes, request.timezone)
     if dates is None:
         _check_unknown_dates(columns, request, notes)
     return [_Group(dates, [column for column in columns if column not in used])]
