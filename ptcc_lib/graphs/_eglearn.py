@@ -7,14 +7,15 @@ from ptcc_lib._core.progress import progress_bar
 from ptcc_lib.graphs._compiler import compiled
 from ptcc_lib.graphs._lasso_kernel import neighbourhoods
 
-_PENALTIES = np.geomspace(0.6, 0.01, 20)
+# The authors' grid, from the sparsest fit down.
+_PENALTIES = np.linspace(0.5, 0.005, 100)
 
 
 def eglearn_votes(variogram: Array, n_exceedances: int) -> Array:
     """Return the share of roots that link each pair. A majority makes an edge.
 
     Each root turns the variogram into a correlation matrix of the other variables. There, a pair
-    is linked if the lasso regression of each takes the other. Every regression picks its penalty
+    is linked if the lasso regression of either takes the other. Every regression picks its penalty
     by the modified BIC, n × (unexplained share) + log n × log log p × (number of slopes).
     """
     size = len(variogram)
@@ -30,5 +31,5 @@ def eglearn_votes(variogram: Array, n_exceedances: int) -> Array:
         unexplained = 1 + (slopes * (slopes @ correlation - 2 * correlation)).sum(axis=2)
         best = (n_exceedances * unexplained + price * (slopes != 0).sum(axis=2)).argmin(axis=0)
         taken = slopes[best, np.arange(size - 1)] != 0
-        votes[np.ix_(rest, rest)] += taken & taken.T
+        votes[np.ix_(rest, rest)] += taken | taken.T
     return votes / (size - 2)
