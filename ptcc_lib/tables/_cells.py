@@ -42,7 +42,7 @@ def reporting_damage(kind: str) -> Iterator[None]:
     """Turn whatever another library makes of a broken file into advice."""
     try:
         yield
-    except (KeyboardInterrupt, TooLargeError):
+    except (KeyboardInterrupt, TooLargeError, ImportError):  # These say nothing of damage.
         raise
     except MemoryError:
         raise TooLargeError("the memory ran out. Save fewer rows or columns.") from None

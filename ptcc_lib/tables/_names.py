@@ -29,10 +29,15 @@ SITE_NUMBER_LINE = re.compile(
 _PARAMETER = r"param(eter)?([ _.]?(cd|code|id|name))?( ?/.*)?|element"
 PARAMETER_NAME = re.compile(_PARAMETER, re.I)
 KIND_NAME = re.compile(rf"{_PARAMETER}|variable|series|measure|indicator|field", re.I)
-_FLAG = r"flags?|[mqs]-?flag|qc|qa|qn|qcode|qual|qualifiers?|sym|attributes"
+MOST_FLAG_LEVELS = 12
+_FLAG = (
+    "flags?|[mqs]-?flag|qc|qa|qn|qcode|qual|qualifiers?|sym|attributes"
+    "|品質情報|均質番号|現象なし情報"  # Those of the Japan Meteorological Agency.
+)
 # A flag in one file, and a measurement in another.
 _RATING = (
     "quality|qualit[ée]|qualification|grade|statu[st]|approval|m[ée]thode?|continuit[ée]|symbol"
+    "|validit[yé]|verification"
 )
 SURE_FLAG_NAME = re.compile(
     rf"(.*[ _./])?({_FLAG}|({_RATING})[ _.]code|code[ _.]({_RATING}))([ _./].*)?|.+_cd", re.I
@@ -50,7 +55,11 @@ COUNTER_NAME = re.compile(
 )
 # Dates that say something about a row, and so date no series of their own.
 EVENT_NAME = re.compile(r".*(updat|modif|revis|publi|creat|releas|expir|matur|settle).*", re.I)
-END_NAME = re.compile(r"(.*[ _.])?(end|ende|close|to|until|bis|fin)([ _.]?(time|date).*)?", re.I)
+END_NAME = re.compile(
+    r"(.*([ _.]|date|time|(?-i:[a-z](?=[A-Z]))))?"  # Also as in DatetimeEnd and PeriodTo.
+    r"(end|ende|stop|close|to|until|bis|fin)([ _.]?(time|date).*)?",
+    re.I,
+)
 # A word or a unit that says what a column measures, as a ticker or a place does not.
 QUANTITY_NAME = re.compile(
     r"(?<![^\W_])([qwh]|open|high|low|close|last|price|volume|value|flow|discharge|level|stage"

@@ -89,7 +89,7 @@ def may_be_rating(column: Column) -> bool:
 
 def _has_few_levels(column: Column) -> bool:
     is_whole = column.whole is not None or not column.sample
-    return is_whole and column.n_distinct <= min(12, len(column.cells) / 2)
+    return is_whole and column.n_distinct <= min(_names.MOST_FLAG_LEVELS, len(column.cells) / 2)
 
 
 def _is_flag(column: Column, columns: list[Column]) -> bool:
