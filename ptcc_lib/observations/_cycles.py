@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
+from ptcc_lib._core.dates.calendar import elapsed
 from ptcc_lib._core.inputs import Array, name_columns
 from ptcc_lib._core.notes import Note, doubt
 
@@ -24,7 +25,7 @@ _LINE_WIDTH = 2
 
 def shared_cycles(margins: Array, dates: pd.DatetimeIndex, labels: pd.Index) -> list[Note]:
     """Return a doubt if two or more columns of Fréchet margins follow one cycle."""
-    hours = np.asarray((dates - dates[0]) / pd.Timedelta(hours=1))
+    hours = elapsed(dates, "h")
     steps = np.diff(np.unique(hours))
     if len(steps) < 5 * _FEWEST_TURNS:
         return []

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ptcc_lib._core.column import Column, cells_of
-from ptcc_lib._core.dates.calendar import mostly, within
+from ptcc_lib._core.dates.calendar import mostly, period_starts, within
 from ptcc_lib._core.dates.columns import columns_of_dates, parse_dates, parse_parts, with_times
 from ptcc_lib._core.dates.names import DATE_NAME, PART_NAMES, UNIX_NAME
 from ptcc_lib._core.dates.text import AmbiguousDatesError
@@ -140,7 +140,7 @@ def _guessing(column: Column, others: list[Column], notes: Notes) -> tuple[Dates
 def _typed_dates(values: pd.Index) -> Dates | None:
     """Read what needs no parsing: timestamps, periods, and the dates of climate models."""
     if isinstance(values, pd.PeriodIndex):
-        values = values.to_timestamp()
+        values = period_starts(values)
     elif len(values) and hasattr(values[0], "calendar"):
         values = _from_model_calendar(values)
     if not isinstance(values, pd.DatetimeIndex) or values.isna().all():

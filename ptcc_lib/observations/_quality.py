@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ptcc_lib._core.dates.calendar import elapsed
 from ptcc_lib._core.inputs import Array, Labelled
 from ptcc_lib._core.notes import Note, doubt
 from ptcc_lib.observations._runs import independent_rows
@@ -114,7 +115,7 @@ def _brief_record(table: Labelled, dates: pd.DatetimeIndex | None) -> list[Note]
     """Notice many close readings of a few slow swings, which noise breaks into many runs."""
     if dates is None:
         return []
-    days = (dates[-1] - dates[0]) / pd.Timedelta(days=1)
+    days = elapsed(dates, "D")[-1]
     if days > min(len(table.values) / 2, 365):
         return []
     worth = independent_rows(table.values)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ptcc_lib._core.dates.calendar import elapsed
 from ptcc_lib._core.inputs import Array
 from ptcc_lib._core.notes import Note
 from ptcc_lib._core.progress import progress_bar
@@ -83,12 +84,12 @@ def _any_column_shows(margins: Array, pattern: Pattern, candidates: list[Pattern
 
 def candidate_patterns(dates: pd.DatetimeIndex) -> list[Pattern]:
     """List a trend, and the cycles that these sorted dates cover at least twice."""
-    days = np.asarray((dates - dates[0].normalize()) / pd.Timedelta(days=1))
+    days = elapsed(dates.insert(0, dates[0].normalize()), "D")[1:]  # From the first midnight.
     if (span := np.ptp(days)) == 0:
         return []
-    elapsed = (days - days[0]) / span
-    curves = np.polynomial.legendre.legvander(2 * elapsed - 1, _DEGREE)[:, 1:]
-    slices = np.minimum(elapsed * 4 * _BINS, 4 * _BINS - 1).astype(int)
+    share = (days - days[0]) / span
+    curves = np.polynomial.legendre.legvander(2 * share - 1, _DEGREE)[:, 1:]
+    slices = np.minimum(share * 4 * _BINS, 4 * _BINS - 1).astype(int)
     patterns = [Pattern("a trend", curves, slices // 4, slices)]
     if span > DAYS_FOR_SEASONS and dates.month.nunique() > 1:
         months = np.asarray(12 * dates.year + dates.month - 1)

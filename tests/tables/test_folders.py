@@ -139,7 +139,7 @@ def test_a_note_has_its_kind_and_the_columns_of_every_file(write):
     assert (note.kind, note.columns, note.doubt) == ("left-out", ("a by", "b by"), False)
 
 
-BODY = TABLE["a"].to_csv(header=False)
+BODY = TABLE["a"].to_csv(header=False, lineterminator="\n")
 ONE_SERIES = {
     "900": "gauge,id,900\ngauge,name,Ash\nseries,unit,m3/s\nseries,step,Day\nspan,to,2020-01-30\n"
     + BODY,

@@ -358,15 +358,16 @@ def test_the_budget_holds_for_files_together(write, monkeypatch):
 
 def test_control_characters_reach_no_output(write, capsys):
     values = np.random.default_rng(0).pareto(2, (300, 3)).cumsum(axis=1)
+    name = "f\x9b"  # Windows allows this control character in a name, but no escape.
     folder = write(
         {
-            "f\x1b": pd.DataFrame(values, columns=["a\x1b[2J", "b\x9b", "c"])
+            name: pd.DataFrame(values, columns=["a\x1b[2J", "b\x9b", "c"])
             .assign(**{"n\x1b": "x"})
             .to_csv()
         }
     )
-    assert main(["network", str(folder / "f\x1b"), "--out", str(folder / "out")]) == 0
-    assert main(["network", str(folder / "f\x1b"), "--columns", "n\x1b"]) == 1
+    assert main(["network", str(folder / name), "--out", str(folder / "out")]) == 0
+    assert main(["network", str(folder / name), "--columns", "n\x1b"]) == 1
     assert len(nx.read_graphml(folder / "out" / "network.graphml")) == 3
     files = [(folder / "out" / name).read_text("utf-8") for name in ("edges.csv", "report.html")]
     assert not {"\x1b", "\x9b"} & set("".join([*capsys.readouterr(), *files]))

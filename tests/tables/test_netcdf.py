@@ -54,7 +54,7 @@ def read(path, **options):
 
 def follow(advice, path, **names):
     """Run the line of Python in a message."""
-    code = re.search(r"(xarray|with netCDF4)\.\w+\(path.*?\)(?=\.( |$))", str(advice))[0]
+    code = re.search(r"(xarray|with netCDF4)\.\w+\(.*?\)(?=\.( |$))", str(advice))[0]
     exec(code, {"xarray": xarray, "pandas": pd, "netCDF4": netCDF4, "path": path, **names})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,17 @@ def assemble(parts: Mapping[str, Array], years: tuple[int, int] = YEARS) -> pd.D
 
 def shift(times: pd.DatetimeIndex, seconds: np.ndarray | float) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(times.to_numpy() + np.round(1e6 * seconds).astype("m8[us]"))
+
+
+def elapsed(times: pd.DatetimeIndex, unit: Literal["D", "h"]) -> Array:
+    """Count days or hours from the first time. In pandas' nanoseconds, 292 years overflow."""
+    instants = times.to_numpy().astype("M8[us]")
+    return (instants - instants[0]) / np.timedelta64(1, unit)
+
+
+def period_starts(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
+    """Do what ``to_timestamp`` does, which in pandas 2 knows only the years 1677 to 2262."""
+    return pd.DatetimeIndex(periods.asfreq("us", how="start").asi8.view("M8[us]"))
 
 
 def time_order(times: pd.DatetimeIndex) -> np.ndarray:

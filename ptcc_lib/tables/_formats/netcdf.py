@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import PurePosixPath
 from typing import Any, NoReturn
 
 import numpy as np
@@ -121,9 +122,11 @@ def _series_along(clock: Variable, variables: list[Variable], request: Request) 
 def _refuse_without_series(clock: Variable | None, variables: list[Variable]) -> NoReturn:
     largest = max(variables, key=lambda variable: variable.size, default=None)
     if largest and largest.group != "/":
+        groups = [largest.group, *map(str, PurePosixPath(largest.group).parents)]
         raise OtherFormatError(
-            f"{largest.name!r} is in a group, and groups are not read. Save the group alone: "
-            f"xarray.open_datatree(path)[{largest.group!r}].to_dataset().to_netcdf('new.nc')."
+            f"{largest.name!r} is in a group, and groups are not read. Save it without: "
+            f"xarray.merge([xarray.open_dataset(path, group=name) for name in {groups}], "
+            "join='left', compat='override').to_netcdf('new.nc')."
         )
     if clock:
         raise NoTableError(f"no numbers run along {clock.name!r}. Save some with time by site.")

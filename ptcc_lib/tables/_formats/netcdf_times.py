@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ptcc_lib._core.dates.calendar import assemble, shift
 from ptcc_lib._core.dates.names import DATE_NAME
 from ptcc_lib._core.dates.text import offset_in
-from ptcc_lib.tables._cells import Column, Notes, Request, cells_of
+from ptcc_lib.tables._cells import Column, Notes, Request
 from ptcc_lib.tables._formats.netcdf_variables import SINCE, Variable
 from ptcc_lib.tables._limits import CELLS_IN_A_STRING, CELLS_IN_AN_OBJECT, TooLargeError
 
@@ -42,7 +43,7 @@ def read_times(
     cells, offset = clock.values(), None
     if clock.is_time:
         times, offset = _decode(cells, clock.attribute("units"), clock)
-        cells = cells_of(_starts(times, clock, bounds, notes))
+        cells = np.datetime_as_string(_starts(times, clock, bounds, notes), "s").astype(object)
     return Column("date", cells, np.arange(1, len(cells) + 1)), offset
 
 
@@ -95,14 +96,14 @@ def _decode(
         raise
     except (ValueError, OverflowError, TypeError, KeyError, AttributeError):
         raise ValueError(f"{subject} are not read. Date the rows: {_redating(clock)}") from None
-    stamps = [midnight.isoformat() for midnight in midnights]
-    local = pd.to_datetime(stamps, format="ISO8601", errors="coerce")
+    year, month, day = np.array([(t.year, t.month, t.day) for t in midnights], dtype=float).T
+    local = assemble({"year": year, "month": month, "day": day}, years=(1, 9999))
     if local.hasnans:
         fix = f".convert_calendar('standard', {clock.name!r}, align_on='date')"
         raise ValueError(f"{subject} are not all dates. Convert them: {_with_xarray(fix)}")
     zone = _OFFSET.fullmatch(origin["zone"].upper())
     offset = pd.Timedelta(minutes=offset_in(zone)) if zone else None
-    return local[codes] + pd.to_timedelta(seconds, unit="s"), offset
+    return shift(local[codes], seconds), offset
 
 
 def _with_xarray(steps: str, options: str = "") -> str:

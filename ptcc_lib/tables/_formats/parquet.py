@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ptcc_lib._core.dates.calendar import period_starts
 from ptcc_lib.tables._cells import Column, NoTableError, Notes, Table, cells_of, reporting_damage
 from ptcc_lib.tables._limits import TooLargeError, check_size, check_table
 
@@ -72,7 +73,7 @@ def _cells(array: Any, field: Any) -> np.ndarray:
     if field.metadata.get(b"ARROW:extension:name") == b"pandas.period":
         step = json.loads(field.metadata[b"ARROW:extension:metadata"])["freq"]
         counts = [pd.NaT.value if count is None else count for count in array.to_pylist()]
-        return cells_of(pd.PeriodIndex.from_ordinals(counts, freq=step).to_timestamp())
+        return cells_of(period_starts(pd.PeriodIndex.from_ordinals(counts, freq=step)))
     is_plain = DataType.is_integer(array.type) or DataType.is_floating(array.type)
     if DataType.is_numeric(array.type) and not is_plain:
         # A decimal goes by way of its digits, which gives the nearest float.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptcc_lib._core.dates.calendar import shift
+from ptcc_lib._core.dates.calendar import period_starts, shift
 from ptcc_lib._core.dates.zones import wall_clock
 from ptcc_lib.tables._cells import Dates, Notes, Request, listed
 from ptcc_lib.tables._limits import check_table
@@ -130,7 +130,7 @@ def align(named: list[tuple[str, Piece]], request: Request, notes: Notes) -> lis
     step = _common_step(named, request, notes)
     indexes = [piece.frame.index for _, piece in named]
     if step and step.period:
-        starts = [_period_starts(index, step.period) for index in indexes]
+        starts = [period_starts(index.to_period(step.period)) for index in indexes]
         if len(_union(starts)) < len(_union(indexes)) and all(index.is_unique for index in starts):
             notes.add(
                 "period-starts",
@@ -144,12 +144,6 @@ def align(named: list[tuple[str, Piece]], request: Request, notes: Notes) -> lis
         piece.frame.set_axis(index.rename("date"))
         for (_, piece), index in zip(named, indexes, strict=True)
     ]
-
-
-def _period_starts(index: pd.DatetimeIndex, period: str) -> pd.DatetimeIndex:
-    if period == "D":
-        return index.normalize()
-    return index.to_period(period).to_timestamp().as_unit("us")
 
 
 def _stacked(indexes: list[pd.DatetimeIndex]) -> np.ndarray:
@@ -198,6 +192,6 @@ def side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
     check_table(len(times), len(series), "The joined table", advice)
     grid = np.full((len(series), len(times)), np.nan)
     for row, values in zip(grid, series.values(), strict=True):
-        row[np.searchsorted(times, values.index.asi8)] = values.to_numpy()
+        row[np.searchsorted(times, _stacked([values.index]))] = values.to_numpy()
     index = pd.DatetimeIndex(times.view("M8[us]"), name="date")
     return pd.DataFrame(grid.T, index, list(series), copy=False)

@@ -39,7 +39,7 @@ def as_records(times: dict[File, pd.DatetimeIndex]) -> dict[File, File]:
 def _without_period(name: str, times: pd.DatetimeIndex) -> str:
     """Cut from a name the dates that the file's own rows bear out. Other numbers may be sites."""
     # A period may be named after the day that follows it.
-    years = {times.min().year, times.max().year, (times.max() + pd.Timedelta(days=1)).year}
+    years = {times.min().year, times.max().year, (times.max() + pd.DateOffset(days=1)).year}
     name = _PERIOD.sub(lambda match: "\0" if int(match["year"]) in years else match[0], name)
     name = _COUNT.sub("\0", name)
     name = re.sub(r"[-_ ]*\0([-_ ]|to|bis|\0)*\0|[-_ ]*\0", "", name)
