@@ -22,10 +22,19 @@ this.setAttribute('aria-valuetext', caption);
 
 @dataclass(frozen=True, repr=False)
 class Html:
+    """A figure with a slider, and a ``still`` picture for a notebook that cannot show it."""
+
     html: str
+    still: str = ""
 
     def _repr_html_(self) -> str:
-        return self.html
+        # Jupyter strips style sheets, scripts and SVG from the stored outputs of a download.
+        # So it is the slider's own style sheet that swaps the stand-in for the slider.
+        return (
+            f'<div class="ptcc-live" style="display:none">{self.html}</div>'
+            f'<div class="ptcc-stand-in">{self.still}'
+            "<p><em>This figure has a slider. Run the notebook to see it.</em></p></div>"
+        )
 
     def __repr__(self) -> str:
         return "Interactive figure (shown in a notebook or the book)"

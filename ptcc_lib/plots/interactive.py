@@ -46,7 +46,8 @@ def figure_slider(
             f'width="{110 * figure.get_figwidth():.0f}" {shown_at([step], start)}>'
         )
         plt.close(figure)
-    return slider("".join(images), captions, label=label, start=start, kind="figure-slider")
+    live = slider("".join(images), captions, label=label, start=start, kind="figure-slider")
+    return Html(live.html, still=f"<p>{escape(captions[start])}</p>{images[start]}")
 
 
 def _small_png(figure: Figure) -> str:
