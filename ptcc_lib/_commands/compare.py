@@ -51,7 +51,7 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
         arguments.out.mkdir(parents=True, exist_ok=True)
     table, notes = reading.load([first], arguments)
     if second is None:
-        tables, titles = _cut(table, split), (f"Before {split}", f"From {split}")
+        tables, titles = _cut(table, split, notes), (f"Before {split}", f"From {split}")
     else:
         other, more = reading.load([second], arguments)
         tables, notes = (table, other), list(dict.fromkeys(notes + more))
@@ -68,20 +68,19 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
     return notes
 
 
-def _cut(table: "pd.DataFrame", date: str) -> tuple["pd.DataFrame", "pd.DataFrame"]:
+def _cut(table: "pd.DataFrame", date: str, notes: list[Note]) -> tuple["pd.DataFrame", ...]:
     import pandas as pd
+
+    from ptcc_lib.series._periods import read_date
 
     if not isinstance(index := table.index, pd.DatetimeIndex):
         raise ValueError("--split needs dated rows. Name the dates with --date-column.")
-    moment = pd.to_datetime(date, format="ISO8601", errors="coerce")
-    if pd.isna(moment):
-        raise ValueError(f"--split takes a date with the year first, as 2020-03-01, not {date!r}.")
-    moment = moment.tz_localize(None)
+    moment = read_date(date, notes).start_time
     before, after = table[index < moment], table[index >= moment]
     if before.empty or after.empty:
         raise ValueError(
-            f"--split {date} leaves one side empty: the record runs from {index.min():%Y-%m-%d} "
-            f"to {index.max():%Y-%m-%d}."
+            f"--split {moment.date()} leaves one side empty: the record runs from "
+            f"{index.min():%Y-%m-%d} to {index.max():%Y-%m-%d}."
         )
     return before, after
 

@@ -1,13 +1,15 @@
 """Daily exchange rates, by default of the paper's 20 currencies against the US dollar."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 import pandas as pd
 
 from ptcc_lib._core.inputs import check_choice
+from ptcc_lib._core.notes import Note, warn_of
 from ptcc_lib.datasets.sources import fetch
 from ptcc_lib.datasets.yahoo import download_rates
+from ptcc_lib.series._periods import read_date
 
 # Code: (issuer, name). Neighbours stand together, which suits a circular layout.
 _CURRENCIES = {
@@ -52,6 +54,7 @@ def load_currencies(
     base: str = "USD",
     start: str | date | None = None,
     end: str | date | None = None,
+    periods: Mapping[str, tuple[str | date, str | date]] | None = None,
     skip_absent: bool = False,
 ) -> pd.DataFrame:
     """Load the daily price of each currency in units of ``base``. The defaults are the paper's.
@@ -75,7 +78,10 @@ def load_currencies(
         The currency in which prices are quoted. If it is listed too, its price is 1.
     start, end : str or date, optional
         The first and last day, month or year. With neither, they are 2009-01-01 and 2022-09-26.
-        With only one, the other is as far as the source goes.
+        With only one, the other is as far as the source goes. A date such as 01/06/2015 gets a
+        ``DataWarning`` that says how it was read.
+    periods : dict, optional
+        A ``(start, end)`` for each name, in place of those two. The prices span all the periods.
     skip_absent : bool
         Leave out a listed currency that has no rate on these days. A code that is neither the
         source's nor the paper's is still refused.
@@ -88,7 +94,14 @@ def load_currencies(
     (259, 27)
     """
     check_choice("source", source, ["bis", "ecb", "yahoo"])
-    first, last = _span(start, end)
+    doubts: list[Note] = []
+    if periods is not None:
+        if not periods or start or end:
+            raise ValueError("Give at least one period, or else start and end, but not both.")
+        spans = [_span(*dates, doubts) for dates in periods.values()]
+        start, end = min(first for first, _ in spans), max(last for _, last in spans)
+    first, last = _span(start, end, doubts)
+    warn_of(doubts)
     if currencies is None:
         currencies, skip_absent = [code for code in [*_CURRENCIES, "USD"] if code != base], True
     codes = [currencies] if isinstance(currencies, str) else list(dict.fromkeys(currencies))
@@ -124,11 +137,13 @@ def load_currencies(
     return within[codes].rdiv(within[base], axis=0).rename_axis(index="date", columns=None)
 
 
-def _span(start: str | date | None, end: str | date | None) -> tuple[str, str]:
+def _span(start: str | date | None, end: str | date | None, doubts: list[Note]) -> tuple[str, str]:
     if start is None and end is None:
         return _FIRST, _LAST
-    first = pd.Period(str(start or "1999")).start_time
-    last = pd.Period(str(end or date.today() - timedelta(days=1))).end_time
+    first = read_date(start or "1999", doubts).start_time
+    last = read_date(end or date.today() - timedelta(days=1), doubts).end_time
+    if start and end and last < first:
+        raise ValueError(f"A period cannot start on {first.date()} and end on {last.date()}.")
     return str(first.date()), str(last.date())
 
 

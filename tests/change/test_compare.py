@@ -129,9 +129,12 @@ def test_the_command_takes_two_files_or_one_and_a_date(tmp_path, capsys):
     assert capsys.readouterr().out.startswith(table)
     assert set(as_pairs(pd.read_csv(tmp_path / "out/pairs.csv").query("changed"))) == MOVED
     assert (tmp_path / "out/comparison.png").read_bytes().startswith(b"\x89PNG")
-    for date, cause in (("1990", "one side empty"), ("01/02/2010", "year first")):
+    for date, cause in (("01/02/1990", "1990-01-02 leaves one side"), ("soon", "year first")):
         assert run(tmp_path / "all.csv", "--split", date) == 1
         assert cause in capsys.readouterr().err
+    run(tmp_path / "all.csv", "--split", "01/01/2010")
+    shown = capsys.readouterr().out
+    assert table.partition("\n")[2] in shown and "was read as 1 January 2010" in shown
     with pytest.raises(SystemExit):
         run(tmp_path / "all.csv", "2010-01-01")
     assert "--split 2010-01-01" in capsys.readouterr().err

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from currency_converter import CurrencyConverter
 
-from ptcc_lib import datasets, load_currencies
+from ptcc_lib import DataWarning, datasets, load_currencies
 from ptcc_lib.series import log_returns
 
 
@@ -56,6 +56,32 @@ def test_a_year_or_a_month_is_taken_whole():
     assert days[[0, -1]].strftime("%F").tolist() == ["2023-01-02", "2024-02-29"]
 
 
+def test_prices_span_all_the_periods_in_any_order():
+    periods = {"b": ("2019-06-01", "2019"), "a": ("1 June 2015", datetime.date(2019, 7, 1))}
+    days = load_currencies("ecb", periods=periods).index
+    assert days[[0, -1]].strftime("%F").tolist() == ["2015-06-01", "2019-12-31"]
+
+
+@pytest.mark.parametrize(
+    "text, reading",
+    [
+        ("01/06/2015", "6 January 2015"),
+        ("1.6.15", "6 January 2015"),
+        ("010615", "6 January 2015"),
+        ("15-06-2015", "15 June 2015"),
+    ],
+)
+def test_a_date_without_its_year_first_is_told_how_it_was_read(text, reading):
+    with pytest.warns(DataWarning, match=f"'{text}' was read as {reading}"):
+        assert load_currencies("ecb", start=text).index[0] == pd.Timestamp(reading)
+    periods = {"outer": ("2010", "2020"), "inner": (text, "2016")}
+    with pytest.warns(DataWarning, match=f"'{text}' was read as {reading}") as caught:
+        prices = load_currencies("ecb", periods=periods)
+    assert [warning.filename for warning in caught] == [__file__]
+    # The chapters cut their periods out in this way.
+    assert prices.loc[text:].index[0] == pd.Timestamp(reading)
+
+
 def test_the_dollar_takes_the_place_of_another_base():
     assert set(load_currencies("ecb", base="EUR")) ^ set(load_currencies("ecb")) == {"EUR", "USD"}
 
@@ -76,7 +102,13 @@ def test_an_absent_currency_is_skipped_only_on_request():
         ({"base": "BRL", "end": "2005"}, r"for BRL \(only 2008-01-02 to"),
         ({"start": "1998"}, "from 1999-01-04 to"),
         ({"end": "2200"}, "from 1999-01-04 to"),
-        ({"start": "2020", "end": "2019"}, "cannot give start=2020, end=2019"),
+        ({"start": "2020", "end": "2019"}, "cannot start on 2020-01-01 and end on 2019-12-31"),
+        ({"periods": {"a": ("2009", "2022"), "b": ("2020", "2019")}}, "cannot start on 2020"),
+        ({"periods": {"a": ("2009", "2010"), "b": ("2011", "2200")}}, "from 1999-01-04 to"),
+        ({"periods": {"a": ("2009", "2010")}, "end": "2012"}, "not both"),
+        ({"periods": {}}, "at least one period"),
+        ({"start": "2015-02-30"}, "'2015-02-30' is no date"),
+        ({"start": " "}, "is no date"),
     ],
 )
 def test_a_request_that_cannot_be_met_is_told_what_there_is(options, message):
