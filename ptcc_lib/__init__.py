@@ -4,6 +4,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+__version__ = "1.4.0"
+
 # Each name is loaded on first use, so that nobody waits for the parts that they do not need.
 _MODULES = {
     "Comparison": "change",

@@ -20,6 +20,7 @@ from ptcc_lib.tails.pca import ExtremalPCA, extremal_pca
 from ptcc_lib.tails.testing import PTCCTest, ptcc_test
 from ptcc_lib.tails.tpdm import TPDM, estimate_tpdm
 
+__version__: str
 __all__ = [
     "TPDM",
     "Comparison",
