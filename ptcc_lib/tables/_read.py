@@ -175,6 +175,11 @@ def _read(paths: list[Path], request: Request) -> tuple[pd.DataFrame, list[Note]
             if strays.takes_as_unreadable(file, error):
                 continue
             raise _in_file(error, file, request) from error.__cause__
+        except ImportError as error:
+            raise ValueError(
+                f"{file.name}: the package that reads such files could not be imported ({error}). "
+                "Install it again."
+            ) from error
         readings += found
         # The dates take a cell in each row too.
         n_cells += sum(p.frame.size + len(p.frame) for _, r in found for p in r.pieces)

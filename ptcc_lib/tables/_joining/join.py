@@ -11,7 +11,8 @@ from ptcc_lib.tables._cells import Notes, Request, listed
 from ptcc_lib.tables._files import File
 from ptcc_lib.tables._joining.align import Piece, align, side_by_side
 from ptcc_lib.tables._joining.parts import as_records
-from ptcc_lib.tables._names import QUANTITY_NAME
+from ptcc_lib.tables._layout.advice import hours_across, without_flags
+from ptcc_lib.tables._names import FLAG_NAME, QUANTITY_NAME
 
 # The USGS and R's quantmod start a name with something that differs from file to file.
 _OWN_PREFIX = re.compile(r"^\d+(?=_\d{5})|^\S+(?=\.[A-Z][a-z]+$)")
@@ -98,7 +99,7 @@ def _list_series(
         if not is_one_table:
             names = _candidates(reading, request, notes)
             if not reading.is_picked and (is_picked or len(names) > 1):
-                _ask_for_column(file, names, is_picked, request, len(pieces_in) > 1)
+                _ask_for_column(file, reading, names, is_picked, request, len(pieces_in) > 1)
         for piece, name in product(reading.pieces, names):
             site = piece.site
             if site and piece.number and pieces_in[file.name] == 1:
@@ -156,13 +157,25 @@ def _moving(names: list[str], pieces: list[Piece], notes: Notes) -> list[str]:
 
 def likeliest(names: list[str]) -> str:
     """Guess which column a user wants, for advice only."""
+    names = [name for name in names if not FLAG_NAME.fullmatch(name)] or names
     return next((n for word in _LIKELY for n in names if re.search(word, n, re.I)), names[0])
 
 
 def _ask_for_column(
-    file: File, names: list[str], is_picked: bool, request: Request, has_company: bool
+    file: File,
+    reading: Reading,
+    names: list[str],
+    is_picked: bool,
+    request: Request,
+    has_company: bool,
 ) -> NoReturn:
-    choice = [*request.columns, _OWN_PREFIX.sub("*", likeliest(names))]
+    table = pd.concat([piece.frame for piece in reading.pieces])
+    if hours := hours_across(table):
+        raise ValueError(
+            f"{file.name}: the hours run across the columns, it seems: {listed(hours, 3)}. Export "
+            'one row for each hour. If each column is a series of its own, pass columns=["*"].'
+        )
+    choice = [*request.columns, _OWN_PREFIX.sub("*", likeliest(without_flags(table[names])))]
     problem = f"has none of {request.columns}" if is_picked else "has several candidate columns"
     ways = [f"Pick one, as in columns={choice}"]
     if not is_picked:
