@@ -11,7 +11,7 @@ from pathlib import Path
 import nbformat
 from compendium.course import with_install_cell
 from compendium.execution import Run, problems, run_all
-from compendium.markup import as_worksheet, has_gaps
+from compendium.markup import as_worksheet, has_gaps, with_folded_solutions
 from compendium.numbering import chapter_numbers, renumbered
 from compendium.quotes import unprinted, with_fresh_values
 
@@ -45,7 +45,9 @@ def refresh(names: list[str]) -> None:
     everything = sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("solutions/*.ipynb")])
     paths = list(map(find, names)) or everything
     for path in paths:
-        nbformat.write(with_install_cell(nbformat.read(path, 4)), path)
+        notebook = with_install_cell(nbformat.read(path, 4))
+        is_chapter = path.parent == NOTEBOOKS
+        nbformat.write(with_folded_solutions(notebook) if is_chapter else notebook, path)
     runs = run_all(paths, ROOT, ROOT / "_build" / "runs")
     passed = {path: run for path, run in runs.items() if run.executed and not run.failed_checks}
     for path, run in passed.items():

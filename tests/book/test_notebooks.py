@@ -1,13 +1,23 @@
 import re
 from collections import Counter
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
 import nbformat
 import pytest
+from compendium.archive import in_archive, pages_as_notebooks
 from compendium.course import with_install_cell
 from compendium.links import citation_pattern
-from compendium.markup import as_download, as_page, as_worksheet, has_gaps, tagged
+from compendium.markup import (
+    as_download,
+    as_page,
+    as_worksheet,
+    has_gaps,
+    on_site,
+    tagged,
+    with_folded_solutions,
+)
 from compendium.numbering import chapter_numbers, renumbered
 from compendium.quotes import unprinted, with_cell_targets, with_fresh_values
 from compendium.verdicts import with_marks
@@ -79,7 +89,7 @@ def test_a_notice_stands_under_the_title():
 
 
 def test_a_download_has_no_checks_and_is_folded_like_the_page():
-    tags = ["remove-cell", "plain", "hide-input", "hide-cell", "solution"]
+    tags = ["remove-cell", "plain", "hide-input", "hide-cell"]
     download = as_download(
         new_notebook(cells=[new_code_cell(tag, metadata={"tags": [tag]}) for tag in tags])
     )
@@ -89,8 +99,24 @@ def test_a_download_has_no_checks_and_is_folded_like_the_page():
         "plain": None,
         "hide-input": {"source_hidden": True},
         "hide-cell": both,
-        "solution": both,
     }
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_a_stored_chapter_s_solutions_are_folded(path):
+    for stored, folded in zip_longest(read(path).cells, with_folded_solutions(read(path)).cells):
+        assert (stored.source, stored.metadata) == (folded.source, folded.metadata), "make refresh"
+
+
+def test_folding_for_jupyterlab_is_done_once_and_leaves_the_page_as_it_was():
+    solution = {"metadata": {"tags": ["solution"]}}
+    answer = [new_markdown_cell("**Solution.** 42", **solution), new_code_cell("42", **solution)]
+    chapter = with_install_cell(new_notebook(cells=[new_markdown_cell("# Title"), *answer]))
+    folded = with_folded_solutions(chapter)
+    nbformat.validate(folded)
+    assert not any("42" in cell.source.splitlines()[0] for cell in folded.cells)
+    assert with_folded_solutions(folded) == folded
+    assert as_page(folded, "chapter") == as_page(chapter, "chapter")
 
 
 def targets(notebook):
@@ -112,12 +138,30 @@ def test_a_download_links_to_the_published_book_and_spares_code_and_formulas():
     text = '[the $[0, 1]$\nscale](tpdm.ipynb#cell-a "a"), [flags](../book/cli.md), [above](#top)'
     chapter = new_notebook(cells=[new_markdown_cell(text + spared)])
     assert as_download(chapter).cells[0].source == "the $[0, 1]$\nscale, flags, above" + spared
-    assert targets(as_download(chapter, "https://example.org/b/notebooks/ptcc.html")) == [
+    published = partial(on_site, "https://example.org/b", "notebooks/ptcc")
+    assert targets(as_download(chapter, published)) == [
         "https://example.org/b/notebooks/tpdm.html#cell-a",
         "https://example.org/b/book/cli.html",
         "https://example.org/b/notebooks/ptcc.html#top",
         "https://example.org/a.md",
     ]
+
+
+@pytest.mark.parametrize("site", ["", "https://example.org/b"])
+def test_a_link_stays_in_the_archive_if_its_target_is_there(site):
+    coursework = "# Coursework\n## A week\nNo.\n## A two-week project\n### The brief\nYes."
+    contents = pages_as_notebooks({"book/coursework": coursework, "book/glossary": "# Terms"})
+    assert [cell.source for cell in contents["book/coursework"].cells] == [
+        "# A two-week project",
+        "## The brief\nYes.",
+    ]
+    follow = partial(in_archive, contents, site, "notebooks/worksheets/theory")
+    assert follow("../../book/glossary.md") == "../glossary.ipynb"
+    assert follow("../../book/coursework.md#the-brief") == "../project.ipynb#The-brief"
+    assert follow("../../book/coursework.md#a-week") == (
+        site and f"{site}/book/coursework.html#a-week"
+    )
+    assert follow("../../book/cli.md") == (site and f"{site}/book/cli.html")
 
 
 def test_a_quoted_value_follows_the_chapter():

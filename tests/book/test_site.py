@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -13,7 +14,7 @@ import nbformat
 import numpy as np
 import pytest
 import yaml
-from compendium.markup import as_download, tagged
+from compendium.markup import as_download, on_site, tagged
 from compendium.numbering import EQUATION_TAG, chapter_numbers
 from PIL import Image
 from playwright.sync_api import expect
@@ -256,12 +257,13 @@ def test_search_finds_a_chapter(visit):
 @pytest.mark.parametrize("name", [NOTEBOOKS[1], *(n for n in NOTEBOOKS if "worksheets" in n)][:2])
 def test_the_download_button_gives_the_notebook_that_stands_alone(visit, name):
     page = visit(name)
-    address = page.evaluate("document.querySelector('link[rel=canonical]')?.href ?? ''")
+    canonical = page.evaluate("document.querySelector('link[rel=canonical]')?.href ?? ''")
+    relocate = partial(on_site, canonical.removesuffix(f"/{name}.html"), name)
     page.locator(".dropdown-download-buttons > button").hover()
     with page.expect_download() as download:
         page.locator(".btn-download-source-button").click()
     saved = nbformat.read(download.value.path(), as_version=4)
-    expected = as_download(nbformat.read(ROOT / f"{name}.ipynb", as_version=4), address)
+    expected = as_download(nbformat.read(ROOT / f"{name}.ipynb", as_version=4), relocate)
     (wheel,) = SITE.glob("*.whl")
     assert f'WHEEL_ON_SITE = "{wheel.as_uri()}"' in saved.cells.pop(1).source
     del expected.cells[1]

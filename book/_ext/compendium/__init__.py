@@ -59,6 +59,7 @@ class Chapters:
         self.build = Path(app.outdir).parent
         self.runs: dict[str, Run] = {}
         self.pages: dict[str, Path] = {}
+        self.claims = ""
         self.claims_faults: list[str] = []
 
     def replace(self, docname: str, text: str) -> None:
@@ -92,6 +93,7 @@ class Chapters:
             claims = with_marks(claims)
         except ValueError as error:
             self.claims_faults.append(str(error))
+        self.claims = claims
         self.replace("book/claims", with_cell_targets(claims))
 
     def run_table(self) -> str:
@@ -128,12 +130,15 @@ class Chapters:
     def finish(self, app: Sphinx, error: Exception | None) -> None:
         if error:
             return
-        notebooks = {}
+        notebooks, pages = {}, {}
         for name in sorted(app.env.found_docs):
             if (source := self.root / f"{name}.ipynb").is_file():
                 run = self.runs.get(name)
                 notebooks[name] = run.notebook if run else nbformat.read(source, 4)
-        write_course(notebooks, Path(app.outdir), app.config.html_baseurl.rstrip("/"))
+            else:
+                pages[name] = (self.root / f"{name}.md").read_text(encoding="utf-8")
+        pages["book/claims"] = self.claims
+        write_course(notebooks, pages, Path(app.outdir), app.config.html_baseurl.rstrip("/"))
         if self.fails():
             app.statuscode = 1
         if lines := self.claims_faults + problems(self.runs):

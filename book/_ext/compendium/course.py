@@ -5,7 +5,8 @@ import json
 import re
 import tempfile
 import zipfile
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 import nbformat
@@ -13,7 +14,8 @@ from hatchling.builders.wheel import WheelBuilder
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from compendium.markup import as_download, tagged
+from compendium.archive import file_name, in_archive, pages_as_notebooks
+from compendium.markup import as_download, on_site, tagged
 
 ARCHIVE = "ptcc-course.zip"
 # Pages link to the wheel by this name, since its own changes with the version.
@@ -53,36 +55,41 @@ def with_file_links(page: str) -> str:
     return _FILE_LINK.sub(as_html, page)
 
 
-def _download(notebook: NotebookNode, docname: str, address: str) -> str:
+def _download(notebook: NotebookNode, relocate: Callable[[str], str], address: str) -> str:
     wheel, _ = _wheel()
-    download = as_download(notebook, address and f"{address}/{docname}.html")
+    download = as_download(notebook, lambda target: relocate(target.replace(_ANY_WHEEL, wheel)))
     for cell in download.cells:
-        cell.source = cell.source.replace(f"/{_ANY_WHEEL})", f"/{wheel})")
         if address and tagged(cell, "install"):
             cell.source = cell.source.replace('SITE = ""', f'SITE = "{address}/{wheel}"')
     return nbformat.writes(download)
 
 
-def write_course(notebooks: dict[str, NotebookNode], site: Path, address: str) -> None:
+def _write_archive(contents: dict[str, NotebookNode], site: Path, address: str) -> None:
+    wheel, content = _wheel()
+    readme = (_HERE / "course_readme.md").read_text("utf-8").replace(_ANY_WHEEL, wheel)
+    files = {"README.md": readme, "LICENSE": (_ROOT / "LICENSE").read_bytes(), wheel: content}
+    for docname, notebook in contents.items():
+        relocate = partial(in_archive, contents, address, docname)
+        files[file_name(docname)] = _download(notebook, relocate, address)
+    with zipfile.ZipFile(site / ARCHIVE, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(f"{Path(ARCHIVE).stem}/{name}", data)
+
+
+def write_course(
+    notebooks: dict[str, NotebookNode], pages: dict[str, str], site: Path, address: str
+) -> None:
     """Write the files into the folder ``site``, which is published at ``address``, if at any."""
     wheel, content = _wheel()
     for stale in site.glob("*.whl"):
         stale.unlink()
     (site / wheel).write_bytes(content)
-    files = {
-        "README.md": (_HERE / "course_readme.md").read_text("utf-8").replace(_ANY_WHEEL, wheel),
-        "LICENSE": (_ROOT / "LICENSE").read_bytes(),
-        wheel: content,
-    }
     for docname, notebook in notebooks.items():
-        text = _download(notebook, docname, address)
-        files[f"{docname.removeprefix('notebooks/')}.ipynb"] = text
+        text = _download(notebook, partial(on_site, address, docname), address)
         path = site / "_sources" / f"{docname}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, "utf-8")
         wheel_from_there = "../" * (docname.count("/") + 1) + wheel
         script = f"saveNotebook(...{json.dumps([path.name, text, wheel_from_there])});"
         path.with_suffix(".ipynb.js").write_text(script, "utf-8")  # See book.js.
-    with zipfile.ZipFile(site / ARCHIVE, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(f"{Path(ARCHIVE).stem}/{name}", data)
+    _write_archive(notebooks | pages_as_notebooks(pages), site, address)

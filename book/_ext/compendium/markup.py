@@ -6,11 +6,13 @@ what the book should wrap around a cell.
 
 import copy
 import re
+from collections.abc import Callable
 from itertools import groupby
+from pathlib import Path
 from urllib.parse import urljoin
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 # The options of each kind of box. Only a proposition has a number.
 _STATEMENTS = {
@@ -27,6 +29,13 @@ _BOOK_LINK = re.compile(
     re.DOTALL,
 )
 _GAP = re.compile(r"^(\s*(?:return|[\w, ]+ =)) .*  # SOLUTION$", re.MULTILINE)
+# JupyterLab shows the first line of folded code, and unfolds a text cell when it is run. So these
+# go around each cell of a solution.
+_COVERS = {
+    "code": ("# Solution: click to unfold.\n", ""),
+    "markdown": ("<details><summary>Show the solution</summary>\n\n", "\n\n</details>"),
+}
+_FOLDING_CELL = "folding"
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -58,9 +67,36 @@ def _with_captions_in_figures(cells: list[NotebookNode]) -> list[NotebookNode]:
     return kept
 
 
+def _unfolded(notebook: NotebookNode) -> NotebookNode:
+    notebook = copy.deepcopy(notebook)
+    notebook.cells = [cell for cell in notebook.cells if cell.id != _FOLDING_CELL]
+    for cell in notebook.cells:
+        if tagged(cell, "solution"):
+            cell.metadata.pop("jupyter", None)
+            for cover in _COVERS[cell.cell_type]:
+                cell.source = cell.source.replace(cover, "")
+    return notebook
+
+
+def with_folded_solutions(chapter: NotebookNode) -> NotebookNode:
+    """Have JupyterLab show nothing of a solution until it is clicked, even after Run All."""
+    chapter = _unfolded(chapter)
+    solutions = [cell for cell in chapter.cells if tagged(cell, "solution")]
+    for cell in solutions:
+        above, below = _COVERS[cell.cell_type]
+        cell.source = above + cell.source + below
+        if cell.cell_type == "code":
+            cell.metadata["jupyter"] = {"outputs_hidden": True, "source_hidden": True}
+    if any(cell.cell_type == "code" for cell in solutions):
+        source = Path(__file__).with_name("folding_cell.py").read_text("utf-8").rstrip()
+        metadata = {"jupyter": {"source_hidden": True}, "tags": ["hide-input", "skip-execution"]}
+        chapter.cells.insert(2, new_code_cell(source, id=_FOLDING_CELL, metadata=metadata))
+    return chapter
+
+
 def as_page(notebook: NotebookNode, name: str, notice: str = "") -> NotebookNode:
     """Wrap the tagged cells in their directives, and put ``notice`` under the title."""
-    page = copy.deepcopy(notebook)
+    page = _unfolded(notebook)
     shown = _with_captions_in_figures([cell for cell in page.cells if not tagged(cell, "install")])
     cells, exercise = [], ""
     for is_solution, group in groupby(shown, key=lambda cell: tagged(cell, "solution")):
@@ -95,29 +131,33 @@ def _without_checks(notebook: NotebookNode) -> NotebookNode:
     return kept
 
 
-def as_download(notebook: NotebookNode, address: str = "") -> NotebookNode:
+def on_site(address: str, docname: str, target: str) -> str:
+    """Return where a page's link leads on the site, if that has an ``address``."""
+    page = re.sub(r"\.(ipynb|md)(?=#|$)", ".html", target)
+    return address and urljoin(f"{address}/{docname}.html", page)
+
+
+def as_download(
+    notebook: NotebookNode, relocate: Callable[[str], str] = lambda target: ""
+) -> NotebookNode:
     """Make a notebook stand alone, folded as in the book.
 
-    Its links into the book lead from ``address``, that of its published page. With no address they
-    become plain text.
+    ``relocate`` gives the new target of each link into the book. With none, it becomes plain text.
     """
 
     def relink(link: re.Match[str]) -> str:
         if link["fence"]:
             return link[0]
-        if not address:
-            return link["text"]
-        page = re.sub(r"\.(ipynb|md)(?=#|$)", ".html", link["target"])
-        return f"[{link['text']}]({urljoin(address, page)})"
+        target = relocate(link["target"])
+        return f"[{link['text']}]({target})" if target else link["text"]
 
-    download = _without_checks(notebook)
+    download = _without_checks(with_folded_solutions(notebook))
     for cell in download.cells:
-        whole = tagged(cell, "hide-cell") or tagged(cell, "solution")
-        if whole or tagged(cell, "hide-input"):
+        if tagged(cell, "hide-cell") or tagged(cell, "hide-input"):
             cell.metadata.setdefault("jupyter", {})["source_hidden"] = True
         if cell.cell_type == "markdown":
             cell.source = _BOOK_LINK.sub(relink, cell.source)
-        elif whole or tagged(cell, "hide-output"):
+        elif tagged(cell, "hide-cell") or tagged(cell, "hide-output"):
             cell.metadata.setdefault("jupyter", {})["outputs_hidden"] = True
     return download
 
