@@ -4,30 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
-import venv
-from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.environments import ROOT, TOOLS, Environment, has_full_history
+
 pytestmark = pytest.mark.slow
-ROOT = Path(__file__).parents[1]
-
-
-def run_in(folder, *command, **settings):
-    # Without the guard, pip's partial clone can go on fetching objects until the machine stalls.
-    environment = os.environ | {"GIT_NO_LAZY_FETCH": "1", "PYTHONPATH": ""} | settings
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def has_full_history():
-    if not (shutil.which("git") and (ROOT / ".git").exists()):
-        return False
-    return run_in(ROOT, "git", "rev-parse", "--is-shallow-repository").strip() == "false"
 
 
 def write_gauges(folder):
@@ -39,23 +23,20 @@ def write_gauges(folder):
         pd.Series(flow, days, name="flow")[100 * number :].to_csv(folder / f"gauge{number}.csv")
 
 
-@pytest.mark.parametrize(("route", "chapter"), [("wheel", "methods"), ("git", "own_data")])
+@pytest.mark.parametrize(("route", "chapter"), [("wheel", "learners"), ("git", "own_data")])
 def test_the_installed_package_makes_a_report_and_runs_a_chapter(route, chapter, tmp_path):
-    run = partial(run_in, tmp_path)
-    if route == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
-        address = next(tmp_path.glob("*.whl"))
-    elif has_full_history():
-        address = f"git+{ROOT.as_uri()}"
-    else:
+    if route == "git" and not has_full_history():
         pytest.skip("pip needs a clone with its full history: run 'git fetch --unshallow'")
-    venv.create(tmp_path / "env", with_pip=True)
-    programs = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
-    install = partial(run, programs / "pip", "install", "--no-compile")
-    install("-c", ROOT / "constraints.txt", address)
+    reader = Environment(tmp_path)
+    if route == "wheel":
+        reader.run(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+        reader.add(*tmp_path.glob("dist/*.whl"))
+    else:
+        reader.add("-r", ROOT / "pyproject.toml", "--extra", "chapters")
+        reader.run(reader.python, "-m", "pip", "install", f"git+{ROOT.as_uri()}")
 
     write_gauges(tmp_path / "gauges")
-    run(programs / "ptcc", "network", "gauges", "--out", "results")
+    reader.run(reader.programs / "ptcc", "network", "gauges", "--out", "results")
     edges = pd.read_csv(tmp_path / "results" / "edges.csv")
     assert {(edge.source, edge.target) for edge in edges.head(3).itertuples()} == {
         (f"gauge{number}", f"gauge{number + 1}") for number in range(3)
@@ -63,9 +44,11 @@ def test_the_installed_package_makes_a_report_and_runs_a_chapter(route, chapter,
     report = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
     assert "among 4 variables" in report and "ptcc network gauges" in report
 
-    install("-c", ROOT / "constraints.txt", "ipykernel", "nbclient")
+    # No wheel is in reach, and the first cell adds whichever extras are missing.
+    reader.add("ipykernel")
     shutil.copy(ROOT / "_build" / "html" / "_sources" / "notebooks" / f"{chapter}.ipynb", tmp_path)
-    run(programs / "jupyter-execute", f"{chapter}.ipynb")
+    done = reader.execute(f"{chapter}.ipynb")
+    assert done.returncode == 0, done.stderr
 
 
 def test_the_command_runs_where_no_folder_can_hold_a_cache(tmp_path):
@@ -76,7 +59,8 @@ def test_the_command_runs_where_no_folder_can_hold_a_cache(tmp_path):
         blocked.touch()
     names = ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")
     homeless = dict.fromkeys(names, str(tmp_path / "home" / "inside"))
-    program = Path(sys.executable).with_name("ptcc")
-    command = [program, "network", ROOT / "data" / "example.csv", "--method", "lasso"]
-    assert "among 8 variables" in run_in(tmp_path, *command, PYTHONPATH=str(tmp_path), **homeless)
+    command = [TOOLS / "ptcc", "network", ROOT / "data" / "example.csv", "--method", "lasso"]
+    variables = os.environ | homeless | {"PYTHONPATH": str(tmp_path)}
+    printed = subprocess.check_output(command, cwd=tmp_path, env=variables, text=True)
+    assert "among 8 variables" in printed
     assert list(tmp_path.rglob("*.nbi")) == []

@@ -1,24 +1,21 @@
 """Go from the built site, served on loopback, to a running notebook, with nothing but a kernel."""
 
-import json
-import os
-import subprocess
-import sys
+import re
 import threading
-import venv
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from urllib.parse import unquote, urljoin
 
 import nbformat
 import pytest
 
+from tests.book.test_notebooks import targets
 from tests.book.test_site import NOTEBOOKS, ROOT, SITE
+from tests.environments import Environment
 
 pytestmark = pytest.mark.slow
-# Nothing of the checkout may be in reach, but its versions are the ones that we know to work.
-ENVIRONMENT = os.environ | {"PYTHONPATH": "", "PIP_CONSTRAINT": (ROOT / "constraints.txt").as_uri()}
+PAGES = ("what_reproduces", "closing", "glossary", "notation", "project")
 
 
 @pytest.fixture(scope="module")
@@ -37,37 +34,17 @@ def site():
 
 
 @pytest.fixture(scope="module")
-def python(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("kernel")
-    venv.create(folder, with_pip=True)
-    program = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python"
-    subprocess.run(
-        [program, "-m", "pip", "install", "-q", "ipykernel"], env=ENVIRONMENT, check=True
-    )
-    return program
+def reader(tmp_path_factory):
+    environment = Environment(tmp_path_factory.mktemp("reader"))
+    environment.add("ipykernel")
+    return environment
 
 
 @pytest.fixture
-def execute(python, tmp_path):
+def execute(reader):
     """Return a function that runs a notebook in place, with a kernel that lacks the library."""
-    remove = [python, "-m", "pip", "uninstall", "-qy", "ptcc-lib"]
-    subprocess.run(remove, cwd=tmp_path, env=ENVIRONMENT, check=True)
-    kernel = tmp_path / "jupyter" / "kernels" / "bare"
-    kernel.mkdir(parents=True)
-    start = [str(python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    specification = {"argv": start, "display_name": "bare", "language": "python"}
-    (kernel / "kernel.json").write_text(json.dumps(specification))
-
-    def execute(path):
-        program = Path(sys.executable).with_name("jupyter-execute")
-        return subprocess.run(
-            [program, path, "--kernel_name=bare", "--inplace"],
-            env=ENVIRONMENT | {"JUPYTER_PATH": str(tmp_path / "jupyter")},
-            capture_output=True,
-            text=True,
-        )
-
-    return execute
+    reader.run(reader.python, "-m", "pip", "uninstall", "-qy", "ptcc-lib")
+    return reader.execute
 
 
 def save(page, link, folder):
@@ -113,8 +90,27 @@ def test_a_page_gives_the_wheel_and_the_archive(browser, site, name, tmp_path):
         files = {path.removeprefix("ptcc-course/") for path in course.namelist()}
         assert course.read(f"ptcc-course/{wheel.name}") == wheel.read_bytes()
         assert not any(b"# SOLUTION" in course.read(path) for path in course.namelist())
-    notebooks = {f"{name.removeprefix('notebooks/')}.ipynb" for name in NOTEBOOKS}
+    notebooks = {f"{name.removeprefix('notebooks/')}.ipynb" for name in [*NOTEBOOKS, *PAGES]}
     assert files == notebooks | {wheel.name, "README.md", "LICENSE"}
+
+
+def test_the_archive_s_links_reach_its_own_files_and_places():
+    with zipfile.ZipFile(SITE / "ptcc-course.zip") as course:
+        names = [name for name in course.namelist() if name.endswith(".ipynb")]
+        notebooks = {name: nbformat.reads(course.read(name).decode(), 4) for name in names}
+    reached = set()
+    for name, notebook in notebooks.items():
+        for link in (link for link in targets(notebook) if "://" not in link):
+            path, _, anchor = unquote(urljoin(name, link)).partition("#")
+            cells = notebooks[path].cells
+            headings = re.findall(r"^#+ (.*)", "\n".join(c.source for c in cells), re.MULTILINE)
+            places = [f"cell-id={c.id}" for c in cells] + [h.replace(" ", "-") for h in headings]
+            assert not anchor or anchor in places, (name, link)
+            reached.add(path)
+    assert reached >= {f"ptcc-course/{name}.ipynb" for name in PAGES}
+    brief = notebooks["ptcc-course/project.ipynb"].cells
+    page = (ROOT / "book" / "coursework.md").read_text("utf-8")
+    assert len(brief) > 2 and all(cell.source.lstrip("#")[:40] in page for cell in brief)
 
 
 def test_the_archive_s_theory_worksheet_runs_to_its_end_once_solved(execute, tmp_path):
