@@ -1,17 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The files of tests run side by side.
+PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 STUDIES := defaults records rivers learners recovery verdicts real_records targets \
 	cases currencies danube power calibration kim_lee comparison flow flow_doubts risk
 TIMINGS := speed scaling reading end_to_end flow_time comparison_time risk_time book_time
 
-.PHONY: book test lab lint check check-formats refresh bench study clean
+.PHONY: book site data test lab lint check check-formats check-lowest recheck refresh \
+	bench study clean
 .PRECIOUS: .venv/has-%
 
 book: .venv/has-book
 	$(BIN)/jupyter-book build . -W --keep-going
 
+# Writes every page again, as a new address requires, and reuses the chapters' runs.
+site:
+	rm -rf _build/html
+	$(MAKE) book
+
+data: .venv/has-book
+	$(BIN)/ptcc data --fetch
+
 test: .venv/has-test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python $(PYTEST)
 
 lab: .venv/has-book .venv/has-lab
 	$(BIN)/jupyter lab notebooks
@@ -21,17 +32,27 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The slow tests: the site in Chromium, the worksheets' solutions, and fresh installations.
+# The slow tests: the site and JupyterLab in Chromium, edited chapters, and fresh installations.
 check: export PTCC_STRICT = 1
-check: book .venv/has-test
-	$(BIN)/python -m pytest -q -m slow
+check: book .venv/has-test .venv/has-lab
+	$(BIN)/python $(PYTEST) -m slow
 
 # pandas needs these to write Parquet and ods. They stay out of the environment, since pandas
 # treats text differently beside pyarrow, and this way both cases are tested.
 check-formats: .venv/has-test
 	$(BIN)/python -m pip install --disable-pip-version-check -q --upgrade --target .venv/formats \
 		"pyarrow>=17" "odfpy>=1.4"
-	PYTHONPATH=.venv/formats $(BIN)/python -m pytest -q tests/tables tests/observations
+	PYTHONPATH=.venv/formats $(BIN)/python $(PYTEST) tests/tables tests/observations
+
+# The fast tests, with every dependency that pyproject.toml names at its lower bound.
+check-lowest: .venv/has-test
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install -q --python .venv/lowest --resolution lowest-direct --compile-bytecode \
+		-r pyproject.toml --extra test -e .
+	.venv/lowest/bin/python $(PYTEST)
+
+recheck: .venv/has-book
+	$(BIN)/python book/_ext/recheck.py
 
 # make refresh ONLY="tpdm solutions/theory" refreshes only those notebooks.
 refresh: .venv/has-book

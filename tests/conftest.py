@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import ptcc_lib as ptcc
+from ptcc_lib.datasets.sources import cache_folder
 
 matplotlib.use("agg")
+# Each test gets an empty cache to write to. What the user's own cache holds is still to be read.
+os.environ["PTCC_DATA_DIR"] = os.environ.get("PTCC_DATA_DIR") or str(cache_folder())
 
 
 @pytest.fixture(autouse=True)

@@ -17,12 +17,15 @@ jobs:
     permissions:
       contents: read
       pages: read
+    outputs:
+      site: ${{ steps.pages.outputs.site }}
+    # .ci/run has the same variables and the same calls of make, and a test keeps them so.
     env:
       PTCC_REQUIRE_DATA: "1"
     steps:
       - uses: actions/checkout@v6
         with:
-          fetch-depth: 0  # pip cannot install from a shallow clone
+          fetch-depth: 0  # The tests install from this clone, and from an old release
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
@@ -33,26 +36,35 @@ jobs:
           path: ~/.cache/ptcc_lib
           key: data-${{ hashFiles('ptcc_lib/datasets/sources.py') }}
       - run: make lint
-      - run: .venv/bin/ptcc data --fetch
+      - run: make data
       - run: make test
       - run: make check-formats
+      - run: make check-lowest
       - run: make check
-      - run: .venv/bin/python book/_ext/recheck.py
-      # This fails until Pages is switched on, and the book is then built with no address.
+      - run: make recheck
       - id: pages
-        uses: actions/configure-pages@v5
-        continue-on-error: true
-      - run: rm -r _build/html && make book
+        name: Ask whether Pages deploys from Actions
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          from_actions='select(.build_type == "workflow") | .html_url'
+          site=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq "$from_actions") || site=""
+          echo "site=$site" >> "$GITHUB_OUTPUT"
+          if [ -z "$site" ]; then
+            echo "::notice::The book is not published. To publish it, open Settings > Pages," \
+              "set Source to GitHub Actions, and run this workflow again."
+          fi
+      - run: make site
         env:
           PTCC_REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
-          PTCC_SITE_URL: ${{ steps.pages.outputs.base_url }}
+          PTCC_SITE_URL: ${{ steps.pages.outputs.site }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
-          name: course
-          path: _build/html/ptcc-course.zip
+          name: notebooks
+          path: _build/html/_sources/notebooks/**/*.ipynb
 
   # The manual's route without make.
   platforms:
@@ -75,21 +87,8 @@ jobs:
       - run: python -m pytest -q
       - run: jupyter-book build . -W --keep-going
 
-  # Every dependency that pyproject.toml names, at its lower bound.
-  bounds:
-    runs-on: ubuntu-latest
-    steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
-        with:
-          python-version: "3.11"
-      - run: python -m pip install uv
-      - run: uv venv
-      - run: uv pip install --resolution lowest-direct -r pyproject.toml --extra test -e .
-      - run: .venv/bin/python -m pytest -q
-
   publish:
-    if: github.event_name == 'push'
+    if: github.event_name == 'push' && needs.build.outputs.site != ''
     needs: build
     runs-on: ubuntu-latest
     concurrency: pages
@@ -104,7 +103,7 @@ jobs:
         uses: actions/deploy-pages@v5
 
   # Colab and Binder open notebooks only from a repository. Those on main do not know where the
-  # wheel is, so the buttons open this branch, which holds the course archive.
+  # wheel is, so the buttons open this branch, which holds the site's downloads.
   launch:
     needs: publish
     runs-on: ubuntu-latest
@@ -114,13 +113,11 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: git switch --orphan published-notebooks
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
-          name: course
-          path: ${{ runner.temp }}
+          name: notebooks
+          path: notebooks
       - run: |
-          unzip -q "$RUNNER_TEMP/ptcc-course.zip"
-          mv ptcc-course notebooks
           echo python-3.11 > runtime.txt
           git add notebooks runtime.txt
           git config user.name "github-actions[bot]"
