@@ -7,6 +7,7 @@ MAX_CELLS = 100_000_000
 CELLS_IN_A_ROW = 10
 CELLS_IN_A_WORKBOOK_CELL = 8
 CELLS_IN_A_STRING = 25  # Also a date, which passes through the reader as text.
+CELLS_IN_A_REPEAT = 5  # Of a string in an R file, which is held only once.
 CELLS_IN_A_LETTER = 5  # Of text in a NetCDF file.
 CELLS_IN_AN_OBJECT = 100  # One of R's objects, or a chunk of a NetCDF variable.
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,29 +19,37 @@ from ptcc_lib.tables._cells import (
     reporting_damage,
 )
 from ptcc_lib.tables._formats.r_dates import DATE_CLASSES, RDates
-from ptcc_lib.tables._formats.r_objects import SAVE_ALONE, RObject, parse
+from ptcc_lib.tables._formats.r_objects import RObject
 from ptcc_lib.tables._joining.join import Reading
 from ptcc_lib.tables._layout.across import dates_across
 from ptcc_lib.tables._layout.roles import read_series
-from ptcc_lib.tables._limits import Budget, check_table
+from ptcc_lib.tables._limits import (
+    CELLS_IN_A_STRING,
+    CELLS_IN_AN_OBJECT,
+    Budget,
+    TooLargeError,
+    check_cells,
+    check_table,
+)
 
 _KIND = "R file"
+_SAVE_ALONE = 'Load it in R, and save the table alone, as in saveRDS(x, "x.rds").'
 _TIME_AXES = {"tsp", "index", "positions"}
 _MENDED_DATE = re.compile(r"^X(?=\d{4}\.\d\d\.\d\d)")  # As R makes a name of a date.
 _PLACE = re.compile(r"lon|long|longitude|lat|latitude|easting|northing", re.I)
 
 
 def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
-    budget = Budget(f"{SAVE_ALONE} If it is alone, save fewer rows or columns.")
-    content = parse(raw, budget)
+    budget = Budget(f"{_SAVE_ALONE} If it is alone, save fewer rows or columns.")
+    content = _parse(raw, budget)
     with reporting_damage(_KIND):
-        found = list(_contents("", content))
+        found = list(_contents("", content, budget))
         tables = {name or "table": one for name, one in found if len(_shape(one)) > 1}
         shapes = {name: _shape(table) for name, table in tables.items()}
         likeliest = max(tables, key=lambda name: _rank(tables[name]), default="")
-        loose_dates = {_length(one): name for name, one in found if one.inherits(*DATE_CLASSES)}
+        loose_dates = {_length(one): one.code for _, one in found if one.inherits(*DATE_CLASSES)}
     name = _choose(shapes, request.table, likeliest)
-    _check_shape(name, shapes[name])
+    _check_shape(name, tables[name])
     with reporting_damage(_KIND):
         table = _table(tables[name], RDates(budget, notes, request.timezone), notes)
     reading = read_series(table, request, notes)
@@ -49,14 +58,50 @@ def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
     return reading
 
 
-def _contents(name: str, found: RObject) -> Iterator[tuple[str, RObject]]:
+def _parse(raw: bytes, budget: Budget) -> RObject:
+    start = raw.find(b"X\n", 0, 7)
+    if is_text := start < 0:
+        check_cells(CELLS_IN_A_STRING * raw.count(b"\n"), "the file, saved as text,", _SAVE_ALONE)
+    try:
+        from rdata.parser import parse_data
+
+        from ptcc_lib.tables._formats.r_parser import BinaryParser, expanders
+    except (ImportError, AttributeError, KeyError) as error:  # Another rdata may lack any part.
+        raise ValueError(
+            f"R's files are read with rdata, which could not be imported ({error}). Install the "
+            "tested version with: pip install rdata==1.1.0"
+        ) from error
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They concern the file's extension.
+            if is_text:
+                return RObject(parse_data(raw, altrep_constructor_dict=expanders(budget)).object)
+            return RObject(BinaryParser(raw[start + 2 :], budget).parse_all().object)
+    except (TooLargeError, ImportError):
+        raise
+    except Exception as error:  # rdata fails alike on damage and on R's rarer objects.
+        raise ValueError(
+            f"not all that the file holds could be read. {_SAVE_ALONE} If R fails too, download "
+            "the file again."
+        ) from error
+
+
+def _contents(name: str, found: RObject, budget: Budget) -> Iterator[tuple[str, RObject]]:
     """Yield the objects, also from lists within lists, under names such as ``danube$info``."""
+    n_members = len(found.value) if found.type == "VEC" else 0
+    budget.spend(CELLS_IN_AN_OBJECT * (3 * n_members + len(found.attributes)))  # Slow to search.
     yield name, found
     for key, attribute in found.attributes.items():
         if attribute.inherits(*DATE_CLASSES):
-            yield f'attr({name or "x"}, "{key}")', attribute
-    for key, member in [] if found.inherits("data.frame", "POSIXlt") else found.members():
-        yield from _contents(f"{name}${key}" if name else key, member)
+            attribute.code = f'attr({found.code}, "{key}")'
+            yield attribute.code, attribute
+    members = [] if found.inherits("data.frame", "POSIXlt") else found.members()
+    for number, (key, member) in enumerate(members, 1):
+        is_plain = re.fullmatch(r"[A-Za-z][\w.]*", key)
+        if found.type == "VEC":
+            member.code = f"{found.code}${key}" if is_plain else f"{found.code}[[{number}]]"
+        else:  # A workspace.
+            member.code = key if is_plain else f"`{key}`"
+        yield from _contents(f"{name}${key}" if name else key, member, budget)
 
 
 def _shape(table: RObject) -> tuple[int, ...]:
@@ -119,12 +164,13 @@ def _choose(shapes: dict[str, tuple[int, ...]], wanted: int | str | None, likeli
     )
 
 
-def _check_shape(name: str, shape: tuple[int, ...]) -> None:
-    n_rows, *others = shape
+def _check_shape(name: str, table: RObject) -> None:
+    n_rows, *others = shape = _shape(table)
     if sum(length > 1 for length in others) > 1:
         raise ValueError(
             f"{name!r} is a grid of {_size(shape)} values, not a table. Save a matrix with "
-            'a row for each time and a column for each site, as in saveRDS(x[, , 1], "x.rds").'
+            "a row for each time and a column for each site, as in "
+            f'saveRDS({table.code}[, {", 1" * (len(others) - 1)}], "x.rds").'
         )
     check_table(n_rows, math.prod(others), "the table")
     if not math.prod(shape):
@@ -197,16 +243,18 @@ def _check_undated(
         dated = f"date = {loose_dates[n_columns]}, " if n_columns in loose_dates else ""
         raise ValueError(
             f"the table of {n_rows:,} × {n_columns:,} seems to have a row for each site. Transpose "
-            f'it in R, as in saveRDS(data.frame({dated}t(x), check.names = FALSE), "x.rds"). If '
-            'its columns are the variables, pass columns=["*"].'
+            f"it in R, as in saveRDS(data.frame({dated}t({table.code}), check.names = FALSE), "
+            '"x.rds"). If its columns are the variables, pass columns=["*"].'
         )
-    advice = 'To date the rows, save them as in saveRDS(data.frame(date = {}, x), "x.rds").'
+    dates = loose_dates.get(n_rows, "days")
+    saving = f'saveRDS(data.frame(date = {dates}, {table.code}), "x.rds")'
+    advice = f"To date the rows, save them as in {saving}."
     if n_rows in loose_dates:
-        text = f"the dates in {loose_dates[n_rows]} stand apart from the table, and were not used."
-        notes.add("undated", f"{text} {advice.format(loose_dates[n_rows])}", doubt=True)
+        text = f"the dates in {dates} stand apart from the table, and were not used."
+        notes.add("undated", f"{text} {advice}", doubt=True)
     elif axes := [table.attributes[key] for key in _TIME_AXES & table.attributes.keys()]:
         is_count = axes[0].is_numeric and axes[0].vector[:1].sum() in (0, 1)
-        text = f"the series has a kind of time that is not read as dates. {advice.format('days')}"
+        text = f"the series has a kind of time that is not read as dates. {advice}"
         notes.add("undated", text, doubt=not is_count)
     elif len(rows) == n_rows > len(set(rows)):
         text = f"left out the row names, such as {listed(rows, 2)}, since they repeat."
