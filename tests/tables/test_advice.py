@@ -4,6 +4,7 @@ import ast
 import datetime
 import io
 import re
+import sys
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import pytest
 from ptcc_lib._core.notes import warnings_as_notes
 from ptcc_lib.observations import observe
 from ptcc_lib.tables import read_table
-from tests.tables.writers import rows_of, xlsx, zipped
+from tests.tables.writers import parquet, rows_of, xlsx, zipped
 
 DAYS = pd.DatetimeIndex(pd.date_range("2011-03-14", periods=60, unit="us"), name="date", freq=None)
 TABLE = pd.DataFrame(np.random.default_rng(0).gamma(3, 10, (60, 2)).round(2), DAYS, ["a", "b"])
@@ -52,6 +53,7 @@ CASES = {
     "two decimal marks": ("a;b\n1,5;2\n2.5;4\n", {}, "decimal mark", []),
     "word": (CSV + "2012-01-01,high,2\n", {}, "not a number", ["ab", "b"]),
     "one name twice": (TABLE.assign(c=1.5).to_csv(header=list("aab")), {}, "occurs 2", ["b"]),
+    "one name throughout": (TABLE.to_csv(header=list("aa")), {}, "occurs 2", []),
     "unknown dates": (TABLE.to_csv(date_format="%Y~%j"), {}, "not a date", ["ab"]),
     "durations": ("time,a\n0.1,1.5\n0.2,2.5\n", {}, "as data", ["a"]),
     "header of numbers": (
@@ -239,3 +241,70 @@ def far_parquet():
 )
 def test_odd_but_valid_files_are_read(read, content):
     np.testing.assert_equal(read(content)[0].to_numpy(), TABLE.to_numpy())
+
+
+@pytest.mark.parametrize("flag", ["value_ok", "Prüfwert", "rain gauge state", "FlowCheck"])
+@pytest.mark.parametrize("is_long", [False, True])
+def test_a_column_of_flags_is_never_advised(read, flag, is_long):
+    rows = LONG.assign(**{flag: [1, 1, -1, 2] * 30})[["date", "site", flag, "Q"]]
+    parts = {"f": rows} if is_long else dict(list(rows.groupby("site")))
+    files = {f"{name}.csv": part.to_csv(index=False) for name, part in parts.items()}
+    with pytest.raises(ValueError, match="several candidate") as error:
+        read(files)
+    advised = ast.literal_eval(re.search(r"columns=(\[.*?\])", str(error.value))[1])
+    pd.testing.assert_frame_equal(read(files, columns=advised)[0], TABLE)
+
+
+HOURS = {
+    "no header": [None] * 24,
+    "numbers": [str(hour) for hour in range(24)],
+    "codes": [f"H{hour:02}" for hour in range(1, 25)],
+    "twelve-hour clock": [f"{hour}{half}" for half in ("am", "pm") for hour in range(1, 13)],
+    "half hours": [f"period {number}" for number in range(1, 49)],
+    "every third": [f"Q {hour:02}:00" for hour in range(0, 24, 3)],
+}
+
+
+def gauges_of_days(names, has_flags=False):
+    """Two files with a row for each day."""
+    rng, files = np.random.default_rng(0), {}
+    for site in "ab":
+        columns = []
+        for number, name in enumerate(names):
+            columns.append(pd.Series(rng.gamma(3, 10, 60).round(2), DAYS, name=name))
+            if has_flags:
+                columns.append(pd.Series(rng.integers(2, size=60), DAYS, name=f"V{number}"))
+        files[f"{site}.csv"] = pd.concat(columns, axis=1).to_csv(header=names[0] is not None)
+    return files
+
+
+@pytest.mark.parametrize("kind", HOURS)
+@pytest.mark.parametrize("has_flags", [False, True])
+def test_no_single_hour_is_advised(read, kind, has_flags):
+    files = gauges_of_days(HOURS[kind], has_flags)
+    with pytest.raises(ValueError, match="hours run across") as error:
+        read(files)
+    assert re.findall(r"columns=(\[.*?\])", str(error.value)) == ['["*"]']
+    assert read(files, columns=["*"])[0].shape == (60, 2 * len(HOURS[kind]) * (1 + has_flags))
+
+
+def test_other_numbered_columns_are_no_hours(read):
+    with pytest.raises(ValueError, match="several candidate"):
+        read(gauges_of_days([f"depth {number}" for number in range(10)]))
+
+
+@pytest.mark.parametrize(
+    ("module", "content"),
+    [
+        ("python_calamine", xlsx(a=rows_of(TABLE))),
+        ("arro3.core", parquet(TABLE)),
+        ("charset_normalizer", CSV.replace("b", "降水量の合計").encode("cp932")),
+        ("netCDF4", b"CDF\x01"),
+    ],
+    ids=["workbook", "Parquet", "code page", "NetCDF"],
+)
+def test_a_failed_import_is_not_called_damage(read, monkeypatch, module, content):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ValueError, match=r"package.*Install") as error:
+        read(content)
+    assert "corrupt" not in str(error.value)

@@ -82,6 +82,24 @@ ONE_SERIES = {
     "prose above": ("Mom", "Made from six lists, all sorted.\n\n,Mom\n" + rows("{d:%Y%m%d},{a}")),
     "CDEC": ("VALUE", "STATION_ID,DATE TIME,VALUE\n" + rows("ASH,{d:%Y%m%d} 0000,{a}")),
     "Nasdaq": ("Close/Last", "Date, Close/Last\n" + rows("{d:%m/%d/%Y}, ${a}")),
+    "a datum above": (
+        "Level",
+        "Station_Name,Ash\nDatum,CD\nTime_Zone,PST\nLevel=Observed\nObs_date,Level\n"
+        + rows("{d:%Y/%m/%d},{a}"),
+    ),
+    "a datum above, and unused names": (
+        "Level",
+        "Datum,CD\nTime_Zone,PST\nObs_date,Level,ATMS,PSAL,TEMP\n" + rows("{d:%Y/%m/%d},{a},"),
+    ),
+    "a datum above dates of unknown name": (
+        "Level",
+        "Gauge,Ash\nVertical datum,NAVD\nZone,UTC\nWhen,Level\n" + rows("{d:%Y/%m/%d},{a}"),
+    ),
+    "keys above, and units below": (
+        "Level",
+        "Gauge,Ash\nDate,Level\nUTC,feet\n" + rows("{d:%Y/%m/%d},{a}"),
+    ),
+    "JMA": ("雨", ",北,北,北\n年月,雨,雨,雨\n,,品質情報,均質番号\n" + rows("{d:%Y/%m/%d},{a},8,1")),
     "currency code": ("Kurs", "Datum;Kurs\n" + rows("{d:%Y-%m-%d};{a} EUR")),
     "Datastream": ("ASH", "Name,ASH\nCURRENCY,U$\n" + rows("{d:%Y-%m-%d},{a}")),
     "rows in quotes": ("Q", '"Date,""Q"""\n' + rows('"{d:%Y-%m-%d},""{a}"""')),
@@ -111,6 +129,11 @@ TWO_SERIES = {
     "decimal commas between spaces": "date a b\n" + rows("{d:%Y-%m-%d} {a} {b}").replace(".", ","),
     "closing remark": "date a b\n" + rows("{d:%Y-%m-%d} {a} {b}").rstrip() + " Provisional",
     "a grade after each series": "date,a,Grade,b,Grade\n" + rows("{d:%Y-%m-%d},{a},{q},{b},-1"),
+    "sites above the header, and flags below": ",a,a,a,b,b,b\n年月日,雨,雨,雨,雨,雨,雨\n"
+    + ",,品質情報,均質番号,,品質情報,均質番号\n"
+    + rows("{d:%Y/%m/%d},{a},8,1,{b},{q},1"),
+    "the same, in English": ",a,,b,\nDate,Rain,Rain,Rain,Rain\n,,Quality,,Quality\n"
+    + rows("{d:%Y/%m/%d},{a},{q},{b},8"),
     "shuffled dates": "caldt,a,b\n"
     + "".join(sorted(rows("{d:%Y%m%d},{a},{b}").splitlines(True), key=lambda row: row[9:])),
     "no name above the dates": "Daily returns of two industries\n a b\n"
@@ -272,3 +295,18 @@ def test_days_across_the_columns(read):
 def test_refused(write, content, message):
     with pytest.raises(ValueError, match=message):
         read_table(write({"f": content}) / "f")
+
+
+def test_a_line_below_the_header_tells_its_names_apart(read):
+    content = ",a,,b,\ndate,Q,Q,Q,Q\n,min,max,min,max\n" + rows("{d:%Y-%m-%d},{a},{b},{b},{a}")
+    expected = {"a Q min": ASH, "a Q max": BIRCH, "b Q min": BIRCH, "b Q max": ASH}
+    assert_holds(read(content)[0], expected)
+
+
+@pytest.mark.parametrize("names", ["DatetimeBegin,DatetimeEnd", "PeriodFrom,PeriodTo"])
+def test_air_quality_with_its_ends_and_ratings(write, read_quietly, names):
+    hours = pd.date_range("2021", periods=13, freq="h", unit="us")
+    header = f"Pollutant,Concentration,{names},Validity,Verification\n"
+    form = "PM10,{SITE},{d} +01:00,{e} +01:00,{q},2"
+    files = {s: header + rows(form.replace("SITE", s), hours[:-1], hours[1:]) for s in "ab"}
+    assert_holds(read_quietly(write(files))[0], {"a": ASH, "b": BIRCH}, hours[:-1])

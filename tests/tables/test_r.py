@@ -4,6 +4,8 @@ import re
 import shutil
 import struct
 import subprocess
+import sys
+import tomllib
 import warnings
 from pathlib import Path
 
@@ -12,8 +14,10 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from ptcc_lib.tables import read_table
+from ptcc_lib.tables import _limits, read_table
 from tests.tables.writers import R_NA, R_NULL, r, r_classed, r_frame, r_matrix, rda, rds
+
+R_FILES = Path(__file__).parent / "r_files"
 
 
 def dated(start, step="D", n_rows=400):
@@ -66,10 +70,11 @@ def read(write):
         "row_names.rds",
         "posixlt.rds",
         "across.rds",
+        "long.rds",
     ],
 )
 def test_files_that_r_wrote(read, name):
-    table, doubts = read((Path(__file__).parent / "r_files" / name).read_bytes())
+    table, doubts = read((R_FILES / name).read_bytes())
     values = {"a": [1.5, 4, 2.5, np.nan, 8, 3], "b": [7, 2, 9.5, 1, 6, 4]}
     assert_frame_equal(table, pd.DataFrame(values, DAILY.index[:6]))
     assert not doubts
@@ -215,6 +220,7 @@ def test_advice_names_the_observations(read):
     content = rda(
         distances=r(rng.random(3600), dim=[60, 60]),
         places=r_matrix(pd.DataFrame(rng.random((60, 6)), columns=["lon", "lat", *"wxyz"])),
+        flags=r([0, 1] * 150, dim=[5, 60]),
         heights=r(rng.random(120), dim=[60, 2]),
         obs=r(observations.T.ravel(), dim=[5, 60]),
     )
@@ -232,6 +238,11 @@ ADVISED = {
     ),
     "sites in rows": rda(x=SIDEWAYS, when=DAYS),
     "dates beside the table": UNDATED["beside the table"],
+    "dates named x": rda(dat=r_matrix(DAILY), x=DAYS),
+    "dates in a list": rds(r({"flow": r_matrix(DAILY), "when": DAYS})),
+    "dates under awkward names": rda(**{"my data": r([r_matrix(DAILY), r({"the days": DAYS})])}),
+    "dates in an attribute": rda(flow=r_matrix(DAILY, dates=DAYS)),
+    "sites in rows, and dates named x": rda(flow=SIDEWAYS, x=DAYS),
     "an object that is not read": rda(x=r_frame(DAILY), weak=WEAK_REFERENCE),
 }
 
@@ -251,3 +262,87 @@ def test_advice_works_in_r(read, tmp_path, kind):
     table, doubts = read((tmp_path / "x.rds").read_bytes())
     assert_frame_equal(table, DAILY)
     assert not doubts
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        (ADVISED["dates named x"], "data.frame(date = x, dat)"),
+        (ADVISED["dates in a list"], "data.frame(date = x$when, x$flow)"),
+        (rda(rain=r(np.ones(48), dim=[2, 3, 4, 2])), "saveRDS(rain[, , 1, 1]"),
+    ],
+    ids=["workspace", "list", "grid"],
+)
+def test_advice_calls_objects_by_their_names_in_r(read, content, advice):
+    try:
+        _, [message] = read(content)
+    except ValueError as error:
+        message = str(error)
+    assert advice in message
+
+
+def point(x, y):
+    """As R writes all points but the first, the name of the class refers to the first symbol."""
+    classed = r_classed([x, y], ["XY", "POINT", "sfg"])
+    return re.sub(rb"\0\0\0\x01\0\0\x80\x09\0\0\0\x05class", b"\0\0\x01\xff", classed)
+
+
+def long_table(**others):
+    days = r_classed(np.repeat(DAY_NUMBERS, 2), "Date")
+    columns = {"date": days, "station": ["a", "b"] * 400, "flow": DAILY.to_numpy().ravel()}
+    return rds(r_classed(columns | others, "data.frame", **{"row.names": [R_NA, -800]}))
+
+
+CODES = ["Flow", "m³/s", "approved"]
+# The further columns, and the rows of such a table that must fit the budget.
+LONG = {
+    "text that repeats": ({word: [word] * 800 for word in CODES}, 1_500_000),
+    "the stations' points": ({"at": [point(1.5, 50.0), point(2.5, 51.0)] * 400}, 1_500_000),
+    "a new point in each row": ({"at": [point(x, 50.0) for x in np.arange(800.0)]}, 500_000),
+}
+
+
+@pytest.mark.parametrize("kind", LONG)
+def test_a_long_table_counts_as_what_it_takes(read, monkeypatch, kind):
+    others, n_rows = LONG[kind]
+    monkeypatch.setattr(_limits, "MAX_CELLS", _limits.MAX_CELLS * 800 // n_rows)
+    table, doubts = read(long_table(**others))
+    assert_frame_equal(table, DAILY)
+    assert not doubts
+
+
+def test_strings_that_all_differ_count_in_full(read, monkeypatch):
+    monkeypatch.setattr(_limits, "MAX_CELLS", _limits.MAX_CELLS * 800 // 1_500_000)
+    with pytest.raises(ValueError, match="over the limit"):
+        read(long_table(**{word: [f"{word} {row}" for row in range(800)] for word in CODES}))
+
+
+def test_columns_that_start_alike_are_kept_apart(read):
+    table = DAILY.assign(b=DAILY["a"], c=DAILY["a"])
+    table.iloc[-1, 1] = 0.5
+    assert_frame_equal(read(rds(r_frame(table)))[0], table)
+
+
+@pytest.mark.parametrize(
+    ("module", "content", "advice"),
+    [
+        ("rdata.parser", rds(r_frame(DAILY)), "pip install rdata=="),
+        ("rdata.parser._xdr", rds(r_frame(DAILY)), "pip install rdata=="),
+        ("rdata.parser._ascii", (R_FILES / "ascii.rds").read_bytes(), "Install"),
+    ],
+    ids=["rdata", "its binary parser", "its parser of text"],
+)
+def test_a_failed_import_is_not_called_damage(read, monkeypatch, module, content, advice):
+    monkeypatch.delitem(sys.modules, "ptcc_lib.tables._formats.r_parser", raising=False)
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ValueError, match=f"could not be imported.*{advice}") as error:
+        read(content)
+    assert not re.search("corrupt|download", str(error.value), re.I)
+
+
+def test_the_advised_rdata_is_the_one_required(read, monkeypatch):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    monkeypatch.setitem(sys.modules, "rdata.parser", None)
+    with pytest.raises(ValueError, match="pip install") as error:
+        read(rds(r_frame(DAILY)))
+    assert str(error.value).split()[-1] in project["project"]["dependencies"]

@@ -31,6 +31,7 @@ from ptcc_lib.tables._limits import (
     check_cells,
     check_table,
 )
+from ptcc_lib.tables._names import FLAG_NAME
 
 _KIND = "R file"
 _SAVE_ALONE = 'Load it in R, and save the table alone, as in saveRDS(x, "x.rds").'
@@ -46,7 +47,7 @@ def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
         found = list(_contents("", content, budget))
         tables = {name or "table": one for name, one in found if len(_shape(one)) > 1}
         shapes = {name: _shape(table) for name, table in tables.items()}
-        likeliest = max(tables, key=lambda name: _rank(tables[name]), default="")
+        likeliest = max(tables, key=lambda name: _rank(name, tables[name]), default="")
         loose_dates = {_length(one): one.code for _, one in found if one.inherits(*DATE_CLASSES)}
     name = _choose(shapes, request.table, likeliest)
     _check_shape(name, tables[name])
@@ -132,12 +133,17 @@ def _names(table: RObject) -> tuple[list, list[str]]:
     return rows, [_MENDED_DATE.sub("", label) for label in labels]
 
 
-def _rank(table: RObject) -> tuple[bool, bool, int]:
-    """Observations are the largest table that holds neither places nor distances between them."""
+def _rank(name: str, table: RObject) -> tuple[bool, bool, int]:
+    """Observations are the largest table that holds no flags, places or distances between them."""
     n_rows, *others = _shape(table)
     is_dated = any(column.inherits(*DATE_CLASSES) for _, column in table.members())
     is_about_sites = [n_rows] == others or any(map(_PLACE.fullmatch, _names(table)[1]))
-    return is_dated or not is_about_sites, len(others) == 1, n_rows * math.prod(others)
+    is_flags = FLAG_NAME.fullmatch(name.rpartition("$")[2])
+    return (
+        not is_flags and (is_dated or not is_about_sites),
+        len(others) == 1,
+        n_rows * math.prod(others),
+    )
 
 
 def _size(shape: tuple[int, ...]) -> str:

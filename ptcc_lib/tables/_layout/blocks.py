@@ -9,7 +9,7 @@ import numpy as np
 from ptcc_lib._core.column import is_missing
 from ptcc_lib._core.dates.names import DATE_NAME
 from ptcc_lib._core.dates.text import is_date, is_time
-from ptcc_lib.tables._cells import Notes, Request, Row, Table, quote
+from ptcc_lib.tables._cells import Notes, Request, Row, Table, listed, quote
 from ptcc_lib.tables._layout.find import Block, find_blocks
 from ptcc_lib.tables._layout.lines import Text
 from ptcc_lib.tables._names import FLAG_NAME, SITE_LINE, SITE_NAME, SITE_NUMBER_LINE
@@ -181,9 +181,7 @@ def _complete_labels(block: Block, sample: list[Row], text: Text) -> list[str]:
     """Return a label for each column, including those that the header passes over."""
     widths = text.widths[block.lines - 1]
     if not block.labels:
-        width = widths.max()
-        if all(text.lines[line - 1].endswith(f"{text.delimiter}\n") for line in block.lines):
-            width -= 1
+        width = widths.max() - _all_end_in_a_delimiter(block, text)
         return [f"column {number}" for number in range(1, width + 1)]
     labels, first = list(block.labels), sample[0].cells
     if labels[0] == "#" and (widths == len(labels) - 1).all():
@@ -202,22 +200,25 @@ def _complete_labels(block: Block, sample: list[Row], text: Text) -> list[str]:
 
 
 def _without_spare_name(labels: list[str], block: Block, text: Text, notes: Notes) -> list[str]:
-    """Some exports end the header with a caption, under which no row has a cell."""
-    is_spare = len(labels) > 2 and labels[-1] and text.widths[block.lines - 1].max() < len(labels)
+    """Some exports end the header with a caption or more names, under which no row has a cell."""
+    width = text.widths[block.lines - 1].max()
+    named = [position for position, label in enumerate(labels) if DATE_NAME.fullmatch(label)]
+    is_spare = labels[-1] and 1 < width < len(labels) and (named or width == len(labels) - 1)
     # Between spaces, one name may have been split in two.
     if not is_spare or text.delimiter == " " or block.header[-1].line + 2 < block.lines[0]:
         return labels
     first = text.row(block.lines[0])
-    named = [position for position, label in enumerate(labels) if DATE_NAME.fullmatch(label)]
     if any(is_date(first.cell(i - 1)) and not is_date(first.cell(i)) for i in named if i):
         return labels  # The names have slipped, so it is not the last that is spare.
-    notes.add(
-        "spare-name",
-        f"the header has one name more than the rows have cells, so the last, {quote(labels[-1])}, "
-        "was left out.",
-        doubt=True,
-    )
-    return labels[:-1]
+    if width > 2 and _all_end_in_a_delimiter(block, text):
+        width -= 1
+    problem = "the header has more names than the rows have cells"
+    notes.add("spare-name", f"{problem}, so {listed(labels[width:])} went unused.", doubt=True)
+    return labels[:width]
+
+
+def _all_end_in_a_delimiter(block: Block, text: Text) -> bool:
+    return all(text.lines[line - 1].endswith(f"{text.delimiter}\n") for line in block.lines)
 
 
 def _check_widths(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import filterfalse
 from typing import NamedTuple
 
 from ptcc_lib._core.dates.names import DATE_NAME
@@ -13,11 +14,13 @@ from ptcc_lib.tables._layout.rows import (
     Shape,
     is_aside,
     is_comment,
+    is_key_and_value,
     is_value,
     labels_of,
     may_be_header,
     names_dates,
 )
+from ptcc_lib.tables._names import FLAG_NAME
 
 
 class Header(NamedTuple):
@@ -76,14 +79,21 @@ def _best_of(candidates: list[int], rows: list[Row], first: int, shape: Shape) -
 
     def rank(position: int) -> HeaderRank:
         is_attached = rows[first].line - rows[position].line == first - position
-        return shape.rank_as_header(rows[position], rows[first].line, is_attached)
+        rank = shape.rank_as_header(rows[position], rows[first].line, is_attached)
+        # In the midst of keys and values, "Datum,CD" is one of them, and names no dates.
+        is_key = 0 < position < first - 2 and all(map(is_key_and_value, rows[position - 1 :][:3]))
+        return rank._replace(names_the_dates=False) if is_key else rank
 
     best = max(candidates, key=rank)
     if not shape.dates:  # The rows between a header and its repeat are observations, if odd ones.
         best = next(position for position in candidates if rows[position].cells == rows[best].cells)
     if _is_preamble(rows[:first], rows[best], shape):
         return Header(first, first, [])
-    return Header(best, best + 1, _qualified_labels(rows[best], rows[:best], shape))
+    labels = _qualified_labels(labels_of(rows[best]), rows[:best], shape, set())
+    for row in filterfalse(is_aside, rows[best + 1 : first]):
+        _add_details(labels, row)
+    flags = {position for position, label in enumerate(labels) if FLAG_NAME.fullmatch(label)}
+    return Header(best, best + 1, _qualified_labels(labels, rows[:best], shape, flags))
 
 
 def _header_like_a_row(rows: list[Row], shape: Shape, top: int) -> Header:
@@ -154,17 +164,27 @@ def _stacked_labels(upper: Row, lower: Row, index_name: Row) -> list[str]:
     return [index_name.cells[0], *map(" ".join, zip(*levels, strict=True))]
 
 
-def _qualified_labels(header: Row, above: list[Row], shape: Shape) -> list[str]:
+def _add_details(labels: list[str], below: Row) -> None:
+    """Tell repeated labels apart by what stands below them. A flag needs no other name."""
+    pairs = [(label, below.cell(position)) for position, label in enumerate(labels)]
+    n_details = Counter(label for label, _ in set(pairs))
+    for position, (label, detail) in enumerate(pairs):
+        if label and detail and n_details[label] > 1 and not FLAG_NAME.fullmatch(label):
+            labels[position] = detail if FLAG_NAME.fullmatch(detail) else f"{label} {detail}"
+
+
+def _qualified_labels(
+    labels: list[str], above: list[Row], shape: Shape, flags: set[int]
+) -> list[str]:
     """Tell repeated labels apart by the names of their groups, on a line above."""
-    labels = labels_of(header)
-    positions = [position for position in shape.numbers if position < len(labels)]
+    positions = [i for i in shape.numbers if i < len(labels) and i not in flags]
     fields = {labels[position] for position in positions}
     for row in reversed(above if len(fields) < len(positions) else []):
         groups = _filled(map(row.cell, range(len(labels))))
         pairs = {(groups[position], labels[position]) for position in positions if groups[position]}
         if len(pairs) == len(positions) and not (is_aside(row) or any(map(is_date, groups))):
             for position, group in enumerate(groups):
-                if labels[position] and position not in shape.dates:
+                if labels[position] and position not in {*shape.dates, *flags}:
                     labels[position] = f"{group} {labels[position]}" if len(fields) > 1 else group
             break
     return labels

@@ -10,7 +10,7 @@ from ptcc_lib._core.dates.names import DATE_NAME
 from ptcc_lib._core.dates.numbers import is_packed_date
 from ptcc_lib._core.dates.text import is_date
 from ptcc_lib.tables._cells import NoTableError, Row
-from ptcc_lib.tables._names import PROPERTY_NAME
+from ptcc_lib.tables._names import PROPERTY_NAME, SURE_FLAG_NAME
 from ptcc_lib.tables._numbers import STORED, is_gap, is_number
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|min|max|count):?", re.I)
@@ -88,10 +88,14 @@ class Shape:
         distinct = {labels[position] for position in self.numbers if position < len(labels)} - {""}
         unnamed_first = 0 in self.numbers and not labels[0]
         is_complete = len(distinct) + unnamed_first == len(self.numbers)
+        # Prose may have any number of cells, but a header with spare names still fits the dates.
+        fits = not any(labels[self.width :]) or any(
+            DATE_NAME.fullmatch(labels[position]) for position in self.dates
+        )
         return HeaderRank(
-            names_every_series=is_complete and not any(labels[self.width :]),
+            names_every_series=is_complete and fits,
             names_the_dates=names_dates(row),
-            n_series_named=len(distinct),
+            n_series_named=sum(not SURE_FLAG_NAME.fullmatch(name) for name in distinct),
             is_no_comment=not is_comment(row),
             is_no_property=not (0 in self.dates and PROPERTY_NAME.fullmatch(labels[0])),
             touches_the_body=is_attached and n_words > 0,
@@ -166,6 +170,12 @@ def is_aside(row: Row) -> bool:
 
 def names_dates(row: Row) -> bool:
     return any(map(DATE_NAME.fullmatch, labels_of(row)))
+
+
+def is_key_and_value(row: Row) -> bool:
+    key, *values = row.cells
+    is_key = key and not (is_aside(row) or _UNIT.fullmatch(key) or PROPERTY_NAME.fullmatch(key))
+    return bool(is_key) and sum(map(bool, values)) <= 1
 
 
 def may_be_header(row: Row) -> bool:

@@ -143,10 +143,10 @@ def parse_all(kept: list[Column], decimal: str, request: Request, notes: Notes) 
             kept.remove(column)
         else:
             count = sum(other.name == column.name for other in kept)
+            way_out = f", or leave them out with exclude={[*request.exclude, column.name]}"
             raise ValueError(
                 f"the column name {column.name!r} occurs {count} times in the header, above "
-                "different values. Rename the duplicates, or leave them out with "
-                f"exclude={[*request.exclude, column.name]}."
+                f"different values. Rename the duplicates{way_out if count < len(kept) else ''}."
             )
     if repeats:
         text = f"left out {len(repeats)} exact repeat(s) of {listed(repeats)}."

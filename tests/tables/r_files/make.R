@@ -15,6 +15,12 @@ saveRDS(data.frame(date = structure(16441:16436, class = "Date"), flow[6:1, -1])
 saveRDS(data.frame(flow[-1], row.names = format(days)), "row_names.rds")
 saveRDS(data.frame(t(data.frame(flow[-1], row.names = format(days)))), "across.rds")
 
+# Numbers that R has yet to turn into text, and points as the package sf stores them.
+long <- data.frame(date = days, site = rep(c("a", "b"), each = 6), flow = c(flow$a, flow$b))
+long$parameter <- as.character(rep(60L, 12))
+long$place <- lapply(rep(1:2, each = 6), function(x) structure(c(x, 50), class = c("XY", "POINT")))
+saveRDS(long, "long.rds")
+
 Sys.setenv(TZ = "Asia/Tokyo")
 flow$date <- as.POSIXlt(format(days))
 saveRDS(flow, "posixlt.rds")
