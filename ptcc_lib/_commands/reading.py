@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _OPTIONS = (
     *("columns", "exclude", "na_values", "date_column", "site_column", "table", "header"),
-    *("delimiter", "decimal", "date_order", "encoding", "sheet"),
+    *("delimiter", "decimal", "date_order", "encoding", "sheet", "timezone"),
 )
 _LISTS = {
     "--columns": ("NAME", "use only these columns, variables or sites; * stands for any text"),
@@ -43,7 +43,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--header", type=int, metavar="LINE", help="the line of column names, or 0 for none")
     add("--delimiter", help="such as ';' or tab")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
-    add("--date-order", choices=["dmy", "mdy"], help="day or month first")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="day, month or year first")
+    add("--timezone", metavar="ZONE", help="where the rows were observed, such as Asia/Tokyo")
     add("--encoding", help="such as cp1252")
     add("--sheet", help="the name of a worksheet, or '*' to join them all")
 

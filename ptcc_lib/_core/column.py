@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,9 @@ class Column:
     name: str
     cells: np.ndarray
     lines: np.ndarray
+    # What a file declares about a whole column of times. See ``Dates``.
+    offset: float | None = None
+    length: float = 0
 
     @property
     def is_parsed(self) -> bool:
@@ -82,7 +85,7 @@ class Column:
         return np.array([convert(cell) for cell in cells], dtype=float)[codes]
 
     def take(self, rows: np.ndarray) -> "Column":
-        return Column(self.name, self.cells[rows], self.lines[rows])
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
     def text(self, position: int | np.integer) -> str:
         return _as_text(self.cells[position])

@@ -21,6 +21,7 @@ MAX_VARIABLES = 5_000
 MAX_VALUES = 1_000_000_000
 # Eigenvalues of a unit-diagonal matrix below this share of the largest are rounding error.
 _ZERO_EIGENVALUE = 1e-13
+_QUIET_BIT = 1 << 51
 
 
 @dataclass(frozen=True)
@@ -82,14 +83,24 @@ def as_numbers(data: Table) -> Labelled:
             "transpose the table if they are not, or choose fewer columns."
         )
     if not is_frame and data.dtype.kind in "fiub":
-        return Labelled(data.astype(float, copy=False), pd.RangeIndex(n_columns), None)
+        return Labelled(
+            _with_plain_gaps(data.astype(float, copy=False)), pd.RangeIndex(n_columns), None
+        )
     frame = pd.DataFrame(data)
     if frame.columns.has_duplicates:
         repeated = frame.columns[frame.columns.duplicated()].unique()
         raise ValueError(f"The name of {name_columns(repeated)} is repeated. Rename the copies.")
     if any(dtype.kind not in "fiub" for dtype in frame.dtypes):
         frame = frame.apply(_numeric_column)
-    return Labelled(frame.to_numpy(dtype=float), frame.columns, frame.index if is_frame else None)
+    values = _with_plain_gaps(frame.to_numpy(dtype=float))
+    return Labelled(values, frame.columns, frame.index if is_frame else None)
+
+
+def _with_plain_gaps(values: Array) -> Array:
+    """Replace signalling NaNs, such as R's NA, which spoil ``np.fmin`` and raise warnings."""
+    gaps = np.isnan(values)
+    is_quiet = values[gaps].view(np.uint64) & _QUIET_BIT
+    return values if is_quiet.all() else np.where(gaps, np.nan, values)
 
 
 def _numeric_column(column: pd.Series) -> pd.Series:

@@ -1,7 +1,7 @@
 """What a result says about itself: routine notes, and doubts."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from ptcc_lib._core.warnings import DataWarning
@@ -33,6 +33,10 @@ class Note(str):
 
     def reworded(self, text: str) -> "Note":
         return Note(text, self.kind, self.columns, self.doubt)
+
+    def advising(self, advice: Mapping[str, str]) -> "Note":
+        """Add the advice for this kind of note, which differs between files and tables."""
+        return self.reworded(f"{self} {advice[self.kind]}") if self.kind in advice else self
 
     def capitalised(self) -> "Note":
         return self.reworded(self[0].upper() + self[1:])

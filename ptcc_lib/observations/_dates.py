@@ -17,6 +17,10 @@ from ptcc_lib._core.inputs import Table
 from ptcc_lib._core.notes import Note, Notes, doubt
 
 NO_DATES = "neither the index nor a column holds any"
+_ADVICE = {
+    "no-zone": "Give the times in their own zone, as tz_convert does, or as plain dates.",
+    "dates": "Convert them with pandas.to_datetime, and name their format.",
+}
 
 
 class Dated(NamedTuple):
@@ -95,7 +99,7 @@ def _by_columns(frame: pd.DataFrame) -> Dated:
 
 def _dated(frame: pd.DataFrame, dates: Dates, notes: Notes) -> Dated:
     times = wall_clock(dates, notes)
-    guesses = [note.capitalised() for note in notes.values() if note.doubt]
+    guesses = [note.advising(_ADVICE).capitalised() for note in notes.values() if note.doubt]
     return Dated(frame, times, "", (*guesses, *_gaps_and_repeats(times)))
 
 
@@ -129,10 +133,7 @@ def _guessing(column: Column, others: list[Column], notes: Notes) -> tuple[Dates
         return parse_dates(column, others, notes)
     except AmbiguousDatesError as error:
         first = "day" if error.likelier == "dmy" else "month"
-        text = (
-            f"dates such as {column.sample[-1]!r} are ambiguous, and were read with the {first} "
-            "first. Convert them with pandas.to_datetime, and name their format."
-        )
+        text = f"dates such as {column.sample[-1]!r} are ambiguous, and were read {first} first."
         notes.add("dates", text, doubt=True)
         return parse_dates(column, others, notes, error.likelier)
 
@@ -148,7 +149,8 @@ def _typed_dates(values: pd.Index) -> Dates | None:
     local, offsets = values.tz_localize(None), None
     if values.tz is not None:
         offsets = ((local - values.tz_convert(None)) / pd.Timedelta(minutes=1)).to_numpy()
-    return Dates(local, offsets, Column(str(values.name), np.empty(0), np.empty(0)))
+    zone = None if "utc" in str(values.tz).lower() else values.tz
+    return Dates(local, offsets, Column(str(values.name), np.empty(0), np.empty(0)), zone)
 
 
 def _from_model_calendar(values: pd.Index) -> pd.DatetimeIndex:

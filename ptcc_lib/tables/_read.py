@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -21,6 +22,11 @@ from ptcc_lib.tables._joining.strays import Strays
 from ptcc_lib.tables._limits import check_cells
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_ADVICE = {
+    "no-zone": 'Name the zone in which the rows were observed, as in timezone="Asia/Tokyo".',
+    "dates": 'Name the order with date_order="dmy", date_order="mdy" or date_order="ymd".',
+}
 
 
 def read_table(
@@ -38,6 +44,7 @@ def read_table(
     date_order: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    timezone: str | None = None,
 ) -> pd.DataFrame:
     """Read one or more files into a table with a row per observation and a column per variable.
 
@@ -71,12 +78,15 @@ def read_table(
         The character between the cells of a text file.
     decimal : {".", ","}, optional
         The decimal mark. The other mark may separate thousands.
-    date_order : {"dmy", "mdy"}, optional
-        Whether the day or the month comes first in a date such as 01/02/2024.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year in a date such as 01/02/2024 or 01/02/24.
     encoding : str, optional
         The encoding of a text file, such as ``"cp1250"``.
     sheet : str, optional
         The sheet to read from a workbook, or ``"*"`` to join them all.
+    timezone : str, optional
+        The zone in which the rows were observed, such as ``"Asia/Tokyo"``. Times in UTC, or with
+        another offset, are put on its clock, so that no day is guessed.
 
     Returns
     -------
@@ -120,11 +130,8 @@ def read_table(
         raise ValueError(f'delimiter="{delimiter}" must be one character, as in delimiter=";".')
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal="{decimal}" is unknown. Pass decimal="." or decimal=",".')
-    if date_order not in (None, "dmy", "mdy"):
-        raise ValueError(
-            f'date_order="{date_order}" is unknown. Pass date_order="dmy" or date_order="mdy"; '
-            "dates that start with the year need neither."
-        )
+    if date_order not in (None, "dmy", "mdy", "ymd"):
+        raise ValueError(f'date_order="{date_order}" is unknown. {_ADVICE["dates"]}')
     if table is not None and not isinstance(table, str):
         check_count("table", table, 1)
     if header is not None:
@@ -150,11 +157,19 @@ def read_table(
         date_order=date_order,
         encoding=encoding,
         sheet=None if sheet is None else str(sheet),
+        timezone=None if timezone is None else _as_zone(str(timezone)),
     )
     frame, notes = _read(paths, request)
     for note in notes:
-        warnings.warn(DataWarning(note), stacklevel=2)
+        warnings.warn(DataWarning(note.advising(_ADVICE)), stacklevel=2)
     return frame
+
+
+def _as_zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'timezone="{name}" is unknown. {_ADVICE["no-zone"]}') from None
 
 
 def _as_list(given: Any) -> list[str]:

@@ -245,3 +245,23 @@ def test_a_note_keeps_its_kind_and_doubts_are_shown_first():
     routine = next(note for note in tree.notes if not note.doubt)
     for shown in (repr(tree), tree._repr_html_()):
         assert shown.index("Doubts") < shown.index("-999") < shown.index(routine[:20])
+
+
+@pytest.mark.parametrize("entry", sorted(ENTRY_POINTS.keys() - {"bootstrap", "threshold_path"}))
+def test_the_na_of_r_is_a_gap_like_any_other(entry):
+    """It is a signalling NaN, which ``np.fmin`` does not pass over in the last rows."""
+
+    def with_gaps(gap):
+        table = record(np.random.default_rng(0), 1000)
+        values = table.to_numpy(copy=True)
+        values[[0, -1], 0] = gap
+        return pd.DataFrame(values, table.index, NAMES).reset_index()
+
+    def outcome(table):
+        try:
+            return answer(entry, table)
+        except ValueError as error:
+            return str(error)
+
+    na = np.uint64(0x7FF00000000007A2).view(float)
+    np.testing.assert_equal(outcome(with_gaps(na)), outcome(with_gaps(np.nan)))

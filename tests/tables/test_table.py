@@ -352,7 +352,7 @@ def test_refused(read, kind):
         ({"columns": ["Elm", "Elm"]}, "only once"),
         ({"delimiter": ";;"}, "one character"),
         ({"decimal": ";"}, 'decimal="."'),
-        ({"date_order": "ymd"}, 'date_order="dmy"'),
+        ({"date_order": "ydm"}, 'date_order="dmy"'),
         ({"encoding": "utf-99"}, "unknown"),
         ({"sheet": "flow"}, "needs an xlsx"),
     ],

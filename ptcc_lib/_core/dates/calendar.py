@@ -15,7 +15,8 @@ YEARS = 1600, 2300  # In which a bare number may be a year.
 
 def within(values: Array, low: float, high: float) -> NDArray[np.bool_]:
     """Tell which values are whole numbers from ``low`` to ``high``."""
-    return (values >= low) & (values <= high) & (values == np.floor(values))
+    with np.errstate(invalid="ignore"):  # R's NA would raise a warning.
+        return (values >= low) & (values <= high) & (values == np.floor(values))
 
 
 def mostly(truths: NDArray[np.bool_]) -> bool:
@@ -26,6 +27,13 @@ def mostly(truths: NDArray[np.bool_]) -> bool:
 def is_ordered(values: Array) -> bool:
     steps = np.diff(values[~np.isnan(values)])
     return mostly(steps >= 0) or mostly(steps <= 0)
+
+
+def is_daily(times: pd.DatetimeIndex) -> bool:
+    """Recognise times that lie whole days apart, give or take an hour."""
+    hours = np.diff(np.sort(times.dropna().to_numpy())) / np.timedelta64(1, "h")
+    hours = hours[hours > 0]
+    return mostly((hours >= 23) & (abs(hours - 24 * np.round(hours / 24)) <= 1))
 
 
 def are_years(values: Array) -> bool:

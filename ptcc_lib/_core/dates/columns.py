@@ -9,7 +9,7 @@ from ptcc_lib._core.dates.calendar import are_years, assemble, is_ordered, shift
 from ptcc_lib._core.dates.names import CLOCK_NAME, VAGUE_NAME
 from ptcc_lib._core.dates.numbers import read_packed, read_serials
 from ptcc_lib._core.dates.parts import from_parts
-from ptcc_lib._core.dates.text import ZONES, clock, is_date, is_time, parse_written
+from ptcc_lib._core.dates.text import ZONES, clock, is_date, is_time, parse_written, period_length
 from ptcc_lib._core.dates.zones import Dates
 from ptcc_lib._core.notes import Notes
 
@@ -58,7 +58,9 @@ def parse_dates(
         dates = Dates(assemble({"year": column.whole}), None, column)
     else:
         local, clocks = parse_written(column, date_order, notes)
-        dates = _at(Dates(local, None, column), clocks)
+        offsets = None if column.offset is None else np.full(len(local), column.offset)
+        length = column.length or period_length(column.sample)
+        dates = _at(Dates(local, offsets, column, length=length), clocks)
     return with_times(dates, [column], others)
 
 

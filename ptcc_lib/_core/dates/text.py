@@ -1,6 +1,7 @@
 """Recognise and parse dates and times that are written as text."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ptcc_lib._core.column import Column
-from ptcc_lib._core.dates.calendar import assemble, full_year, shift
+from ptcc_lib._core.dates.calendar import assemble, full_year, mostly, shift
 from ptcc_lib._core.notes import Notes
 
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2} | {
@@ -53,7 +54,7 @@ _BEFORE_TIME = re.compile(rf"(?:[T_]|{_BREAK}+)(?=\d\d?:\d)", re.I)
 # A whole day, then a time in any other way: 20240131/1330, 2024-01-31T13Z, 31JAN2024:13:30:00.
 _COMPACT = re.compile(
     r"(?P<day>\d{8}|\d{4}[-/.]\d\d[-/.]\d\d|\d\d[-/.]\d\d[-/.]\d{4}|\d\d[a-z]{3}\d{4})"
-    r"(?:[T_/:-]|(?=\d\d:)| )"
+    r"(?:[T_:-]|/(?!\d{4}-\d\d-)|(?=\d\d:)| )"
     r"(?P<hour>[01]\d|2[0-4])(?:[:.h-]?(?P<minute>[0-5]\d)"
     r"(?:[:.-]?(?P<second>[0-5]\d(?:\.\d+)?))?)? ?(?P<zone>Z|UTC|[+-]\d\d(?::?\d\d)?)?",
     re.I,
@@ -66,10 +67,11 @@ _FORMS = [
     for form in (
         rf"(?P<year>\d{{4}})(?:{_BREAK}+|年)(?P<month>\d\d?)(?:{_BREAK}+|月)(?P<day>\d\d?)[日Z.]?",
         rf"(?P<swaps>)(?P<day>\d\d?){_BREAK}+(?P<month>\d\d?){_BREAK}+{_YEAR}",
-        rf"{_DAY}{_BREAK}*{_MONTH_NAME}{_BREAK}*{_YEAR}",
+        rf"(?P<reverses>){_DAY}{_BREAK}*{_MONTH_NAME}{_BREAK}*{_YEAR}",
         rf"{_MONTH_NAME}{_BREAK}*{_DAY}{_BREAK}+{_YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]{_MONTH_NAME}(?:[-/ ]{_DAY})?",
         r"(?P<year>\d{4})(?:(?:[-/]|-?M)(?P<month>\d\d?)|[- ]?Q(?P<quarter>[1-4]))",
+        r"(?P<year>\d\d)/(?P<month>\d\d?)/(?P<day>\d)",
         r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
         rf"{_MONTH_NAME}(?:{_BREAK}+|(?=\d{{4}})){_YEAR}",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
@@ -98,6 +100,8 @@ class _Day(NamedTuple):
     month: float
     day: float
     may_swap: bool = False
+    has_short_year: bool = False
+    may_reverse: bool = False  # The day and the year could swap.
 
 
 _NO_DAY = _Day(np.nan, np.nan, np.nan)
@@ -110,10 +114,13 @@ def _read_day(text: str) -> _Day:
     fields = match.groupdict()
     year, day = int(fields["year"]), int(fields.get("day") or 1)
     if "name" in fields:
-        return _Day(year, month_number(fields["name"]), day)
-    if fields.get("quarter"):
-        return _Day(year, 3 * int(fields["quarter"]) - 2, day)
-    return _Day(year, int(fields["month"]), day, may_swap="swaps" in fields)
+        month = month_number(fields["name"])
+    else:
+        month = 3 * int(fields["quarter"]) - 2 if fields.get("quarter") else int(fields["month"])
+    may_swap, is_short = "swaps" in fields, len(fields["year"]) == 2
+    return _Day(
+        year, month, day, may_swap, is_short, may_swap or (is_short and "reverses" in fields)
+    )
 
 
 def _start(cell: str) -> str:
@@ -134,6 +141,21 @@ def _day_and_time(cell: str) -> tuple[str, str]:
         return day, f"{hour}:{minute or 0}:{second or 0}{zone}"
     day, *rest = _BEFORE_TIME.split(cell, maxsplit=1)
     return day, rest[0] if rest else ""
+
+
+def period_length(periods: Iterable[str]) -> float:
+    """Return the usual seconds from start to end, if the cells are periods that pass midnight.
+
+    Only the clocks count, so that a day is the most.
+    """
+    lengths = []
+    for period in periods:
+        bounds = _UNTIL.split(_BRACKETED_ZONE.sub("", period))
+        if len(bounds) != 2 or bounds[0] == bounds[1] or not is_date(bounds[0]):
+            return 0
+        start, end = (clock(b if is_time(b) else _day_and_time(b)[1])[0] for b in bounds)
+        lengths.append(86400 + end - start if end <= start else 0)
+    return float(np.median(lengths or [0]))
 
 
 def month_number(name: str) -> float:
@@ -189,24 +211,69 @@ def parse_written(
     halves = np.array(list(map(_day_and_time, cells)), dtype=object)
     (day_codes, days), (time_codes, hours) = map(pd.factorize, halves.T)
     clocks = np.array(list(map(clock, hours)))[time_codes[codes]]
-    year, month, day, may_swap = np.array(list(map(_read_day, days)), dtype=float).T
+    *numbers, may_swap, has_short_year, may_reverse = np.array(list(map(_read_day, days)), float).T
 
     def read(order: str) -> pd.DatetimeIndex:
-        months, days = np.where((order == "mdy") & (may_swap == 1), (day, month), (month, day))
-        parts = {"year": full_year(year), "month": months, "day": days}
+        year, month, day = numbers
+        if order == "mdy":
+            month, day = np.where(may_swap, (day, month), (month, day))
+        elif order == "ymd":
+            year, day = np.where(may_reverse, (day, year), (year, day))
+        parts = {
+            "year": np.where(has_short_year, full_year(year), year),
+            "month": month,
+            "day": day,
+        }
         return assemble(parts, years=(1000, 2999))[day_codes[codes]]
 
-    if date_order or not may_swap.any():
+    if date_order or not may_reverse.any():
         best = read(date_order or "dmy")
+    elif has_short_year.any() and mostly(read("ymd").notna()[column.filled]):
+        best = _in_order({order: read(order) for order in ("dmy", "mdy", "ymd")}, column, notes)
     else:
         best = _likelier({"dmy": read("dmy"), "mdy": read("mdy")}, clocks[:, 0], column)
-    if (year < 100).any():
+    if has_short_year.any():
         notes.add(
             "two-digit-years",
-            f"column {column.name!r} has two-digit years, taken to be last in each date and to "
-            f"run from {best.min()!s:.10} to {best.max()!s:.10}.",
+            f"column {column.name!r} has two-digit years, and was taken to run from "
+            f"{best.min()!s:.10} to {best.max()!s:.10}.",
         )
     return best, clocks
+
+
+def _in_order(
+    readings: dict[str, pd.DatetimeIndex], column: Column, notes: Notes
+) -> pd.DatetimeIndex:
+    """Choose among readings with the year first or last: the one that puts the rows in order."""
+    possible = {
+        order: days for order, days in readings.items() if mostly(days.notna()[column.filled])
+    }
+    turns = {order: _n_turns(days) for order, days in possible.items()}
+    # A long table may start again for each of its sites.
+    allowed = min(*turns.values(), np.bincount(column.distinct[0]).max() - 1)
+    orders = [order for order in possible if turns[order] <= allowed] or list(possible)
+    chosen = min(orders, key=lambda order: (_unevenness(possible[order]), order == "ymd"))
+    best = possible[chosen]
+    others = [possible[order] for order in orders if not possible[order].equals(best)]
+    is_customary = best.equals(readings["dmy"]) and best.equals(readings["mdy"])  # As 31-Jan-24 is.
+    if not is_customary and any(other.isna().sum() <= best.isna().sum() for other in others):
+        text = (
+            f"dates such as {column.sample[-1]!r} can be read in several ways, and the order of "
+            f"the rows does not tell which. They were read as {chosen}."
+        )
+        notes.add("dates", text, doubt=True)
+    return best
+
+
+def _n_turns(days: pd.DatetimeIndex) -> int:
+    """Count the steps against the run of the rows, which may be forwards or backwards."""
+    steps = np.diff(days.dropna().asi8)
+    return int(min((steps < 0).sum(), (steps > 0).sum()))
+
+
+def _unevenness(days: pd.DatetimeIndex) -> int:
+    steps = np.diff(np.unique(days.dropna().asi8))
+    return round(steps.max() / steps.min()) if len(steps) else 1
 
 
 def _likelier(

@@ -1,27 +1,40 @@
 """One rule for time zones: a row keeps the day on which it was observed."""
 
+from collections.abc import Hashable, Iterable
+from datetime import UTC, tzinfo
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ptcc_lib._core.column import Column
-from ptcc_lib._core.dates.calendar import shift, time_order
+from ptcc_lib._core.dates._real_zones import guess_days, hints_at_a_zone
+from ptcc_lib._core.dates.calendar import is_daily, shift, time_order
 from ptcc_lib._core.notes import Notes
 
-_WESTMOST = 10.75  # Hours behind UTC. A later midnight is taken for New Zealand's next one.
+# Agencies stamp a whole day with these hours, when only Pacific islands have another date than UTC.
+_USUAL_HOURS = ("09:00", "12:00")
 
 
 class Dates(NamedTuple):
-    """Times as written, their offsets from UTC in minutes if those are given, and their column."""
+    """Times as written, and what is known about their clock."""
 
     local: pd.DatetimeIndex
-    offsets: np.ndarray | None
+    offsets: np.ndarray | None  # Minutes ahead of UTC.
     column: Column
+    zone: tzinfo | None = None  # Where the rows were observed, if the user has said so.
+    length: float = 0  # In seconds, up to a day, if the times start periods that have bounds.
 
     @property
     def instants(self) -> pd.DatetimeIndex:
         return self.local if self.offsets is None else shift(self.local, -60 * self.offsets)
+
+    @property
+    def is_in_utc(self) -> bool:
+        """Tell whether the times say nothing of their own zone, since they are given in UTC."""
+        if self.offsets is None or self.zone is not None:
+            return False
+        return not self.offsets[self.local.notna()].any()
 
     @property
     def may_repeat(self) -> np.ndarray:
@@ -34,22 +47,33 @@ class Dates(NamedTuple):
 
     def take(self, rows: np.ndarray) -> "Dates":
         offsets = None if self.offsets is None else self.offsets[rows]
-        return Dates(self.local[rows], offsets, self.column.take(rows))
+        return self._replace(local=self.local[rows], offsets=offsets, column=self.column.take(rows))
+
+    def observed_in(self, zone: tzinfo | None) -> "Dates":
+        """Put the times on the clock of this zone. Those with no offset are on it already."""
+        if zone is None or self.offsets is None:
+            return self._replace(zone=zone)
+        local = self.instants.tz_localize(UTC).tz_convert(zone).tz_localize(None)
+        # Midnights in UTC are plain dates, unless they are one time of day in the zone too.
+        if self.is_in_utc and self.local.is_normalized and len(set(local.time)) > 1:
+            return self._replace(zone=zone)
+        offsets = (local - self.instants).to_numpy() / np.timedelta64(1, "m")
+        return self._replace(local=local, offsets=offsets, zone=zone)
 
 
 def wall_clock(dates: Dates, notes: Notes) -> pd.DatetimeIndex:
     """Give each row its time where it was observed, without a zone."""
     local, known = dates.local, dates.local.notna()
-    is_utc = dates.offsets is not None and not dates.offsets[known].any()
-    if is_utc or dates.offsets is None:
-        other_days = _other_days(local)
-        if other_days is not None and _is_other_day(local[known], other_days[known], is_utc, notes):
-            return other_days
+    if not local[known].is_normalized and is_daily(local):
+        days = _days_of_periods(dates, notes) if dates.length else _guessed_days(dates, notes)
+        if days is not None:
+            return days
     if dates.offsets is None or not known.any():
         return local
     offsets, days = dates.offsets[known], local.normalize()
-    # A Unix time has no day as written.
-    if days[known].is_unique and dates.column.whole is None:
+    # Unix times and those of NetCDF are counts, and have no day as written.
+    is_written = dates.column.offset is None and dates.column.whole is None
+    if is_written and days[known].is_unique:
         if not days.equals(local):
             example = local[known & (days != local)][0]
             text = f"each day has one row, so times such as {example} were cut to the day."
@@ -69,58 +93,57 @@ def _goes_back(dates: Dates) -> bool:
     return bool((np.diff(dates.local[order].asi8)[passes] <= 0).any())
 
 
-def _other_days(utc: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
-    """Return the days of these times if they are midnights in the east, or evenings in the west."""
-    hours = utc.dropna().as_unit("us").asi8 % 86_400_000_000 / 3.6e9
-
-    def fits_a_zone(offsets: np.ndarray, most: int) -> bool:
-        """Offsets come in quarters of an hour, and change by an hour in summer."""
-        is_steady = 0 < offsets.max(initial=0) <= most and np.ptp(offsets) <= 1
-        return bool(is_steady and not (4 * offsets % 1).any())
-
-    if fits_a_zone(np.where(hours, 24 - hours, 0), 14):
-        return utc.ceil("D")
-    return utc.floor("D") - pd.Timedelta(days=1) if fits_a_zone(hours, 10) else None
+def _days_of_periods(dates: Dates, notes: Notes) -> pd.DatetimeIndex:
+    """Date each period by the day that holds most of it, or the earlier if two hold as much."""
+    days = shift(dates.local, dates.length / 2 - 1).normalize()
+    notes.add("periods", "each period was dated by the day that holds most of it.")
+    # These hours are midnight just west of the date line, where the next day begins.
+    if dates.is_in_utc and np.isin(dates.local.hour, (10, 11, 12)).any():
+        _doubt(dates.local, days, notes)
+    return days
 
 
-def _is_other_day(
-    times: pd.DatetimeIndex, other: pd.DatetimeIndex, is_utc: bool, notes: Notes
-) -> bool:
-    """Guess the day, and say so. Times with no zone stay as written, but may raise the doubt."""
-    weekends_saved = np.mean(times.day_of_week > 4) - np.mean(other.day_of_week > 4)
-    if not 2 < times.nunique() == other.nunique() or weekends_saved < -0.1:
-        return False
-    lead = ((other - times) / pd.Timedelta(hours=1)).to_numpy()
-    has_summer_time = np.ptp(lead) == 1 and 0 < lead.max() <= 3
-    has_signs = weekends_saved > 0.1 or has_summer_time
-    may_be_midnight = is_utc and lead.max() > 0 and (lead != 12).any()  # Noon keeps its day.
-    is_other = (is_utc and has_signs) or (may_be_midnight and (other.day == 1).all())
-    if has_signs or may_be_midnight:
-        row = lead.argmax()
-        notes.add(
-            "no-zone",
-            f"if {times[row]} is in UTC, it may have been {other[row].date()} where it was "
-            f"observed. It was dated {(other if is_other else times)[row].date()}, and the other "
-            "times likewise. Give them with their own zone, or as plain dates.",
-            doubt=True,
-        )
-    return bool(is_other)
-
-
-def local_midnights(instants: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
-    """Return the days, if some place from Hawaii to New Zealand has midnight at all these times.
-
-    This is for instants whose zone was lost, so that nothing speaks for their day in UTC.
-    """
-    utc = instants.dropna().unique()
-    hours = ((utc - utc.normalize()) / pd.Timedelta(hours=1)).to_numpy()
-    offsets = (_WESTMOST - hours) % 24 - _WESTMOST
-    days = utc + pd.to_timedelta(offsets, unit="h")
-    is_one_place = np.ptp(offsets) <= 3 and len(np.unique(offsets)) <= 6 and days.is_unique
-    # These are times of day further west: noon, summer time in July, and a market's close.
-    is_noon = (hours == 12).all()
-    is_northern = offsets.min() >= 10 and 7 in utc.month[offsets > offsets.min()]
-    is_close = offsets.min() > 0 and set(utc.day_of_week) == {0, 1, 2, 3, 4}
-    if not is_one_place or is_noon or is_northern or is_close:
+def _guessed_days(dates: Dates, notes: Notes) -> pd.DatetimeIndex | None:
+    """Return the days of a daily record, if real zones show that they are not those written."""
+    times = dates.local
+    if dates.is_in_utc:
+        is_usual = any(len(times.indexer_at_time(hour)) == len(times) for hour in _USUAL_HOURS)
+        if is_usual and not hints_at_a_zone(times):
+            return None
+        days, is_sure = guess_days(times)
+        if not is_sure:
+            _doubt(times, times if days is None else days, notes)
+        return days
+    if dates.offsets is not None or not hints_at_a_zone(times):
         return None
-    return (instants + pd.Timedelta(hours=24 - _WESTMOST)).normalize()
+    # These times have no zone, but may be in UTC. They move only if the user's zone bears that out.
+    days, _ = guess_days(times, dates.zone)
+    if days is not None and dates.zone is None:
+        _doubt(times, times, notes)
+        return None
+    return days
+
+
+def _doubt(times: pd.DatetimeIndex, days: pd.DatetimeIndex, notes: Notes) -> None:
+    row = times.notna().argmax()
+    notes.add(
+        "no-zone",
+        f"the local day of a time in UTC depends on the zone. {times[row]} was dated "
+        f"{days[row].date()}, and the others likewise, so rows may be a day off.",
+        doubt=True,
+    )
+
+
+def separate_clocks(times: pd.DatetimeIndex, columns: Iterable[tuple[Hashable, np.ndarray]]) -> str:
+    """Name the clocks of daily series that fill different rows of one day, if they do."""
+    if times.is_normalized or is_daily(times):
+        return ""
+    clocks: dict[str, Hashable] = {}
+    for label, values in columns:
+        own = times[~np.isnan(values)]
+        if len(own) > 1 and not is_daily(own):
+            return ""
+        if len(own):
+            clocks.setdefault(f"{own[0]:%H:%M}", label)
+    named = [f"{label!r} at {clock}" for clock, label in clocks.items()]
+    return ", ".join(named[:4]) if len(named) > 1 else ""

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 
 from ptcc_lib._core.dates.columns import holds_dates
 from ptcc_lib.tables._cells import (
@@ -97,19 +98,14 @@ def _read(stored: list[Variable], skipped: list[str], request: Request, notes: N
         _check_time_by_site(variable, chosen[0])
     check_table(clock.size, len(chosen) * chosen[0].size // clock.size, "the table")
 
-    times, offset = read_times(clock, bounds, notes)
+    times = read_times(clock, bounds, notes)
     if len(chosen[0].lengths) == 1:
         reading = _read_columns(times, next(iter(clock.lengths)), chosen, variables, request, notes)
     else:
         pieces = _read_by_site(times, clock, chosen, variables, request, notes)
         reading = Reading(pieces, is_long=True, is_picked=bool(asked))
     _note_invalid(chosen, notes)
-    if offset is None or not reading.is_dated:
-        return reading
-    # Files in different zones are joined by the instant. Most are in UTC, and need no shift.
-    instants = (p.frame.index - offset if offset else p.frame.index for p in reading.pieces)
-    pieces = [piece._replace(utc=utc) for piece, utc in zip(reading.pieces, instants, strict=True)]
-    return reading._replace(pieces=pieces)
+    return reading
 
 
 def _series_along(clock: Variable, variables: list[Variable], request: Request) -> list[Variable]:
@@ -206,11 +202,14 @@ def _read_by_site(
     dates, _ = read_dates(times, [], request, notes)
     labels, places = _sites(variables, site, n_sites)
     grids = {v.name: v.values() if next(iter(v.lengths)) == site else v.values().T for v in chosen}
-    pieces = []
+    # The sites share their times, so these are settled once.
+    shared = settle(None, dates, {"row": np.arange(clock.size)}, "", notes)
+    rows, pieces = shared.frame["row"].to_numpy(), []
     for position, (label, place) in enumerate(zip(labels, places, strict=True)):
         columns = [Column(name, grid[position], times.lines) for name, grid in grids.items()]
-        numbers = {column.name: parse_numbers(column, ".", request, notes) for column in columns}
-        pieces.append(settle(label, dates, numbers, "", notes)._replace(place=place))
+        numbers = {c.name: parse_numbers(c, ".", request, notes)[rows] for c in columns}
+        frame = pd.DataFrame(numbers, shared.frame.index)
+        pieces.append(shared._replace(site=label, frame=frame, place=place))
     return pieces
 
 

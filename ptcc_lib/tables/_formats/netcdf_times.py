@@ -35,30 +35,34 @@ def find_clock(variables: list[Variable], request: Request) -> Variable | None:
     return max(counted + [v for v in named if len(v.lengths) == 1], key=rank, default=None)
 
 
-def read_times(
-    clock: Variable, bounds: list[Variable], notes: Notes
-) -> tuple[Column, pd.Timedelta | None]:
-    """Return the local times, and how far they are ahead of UTC if that is known."""
+def read_times(clock: Variable, bounds: list[Variable], notes: Notes) -> Column:
+    """Return the local times, with their offset from UTC and the length of their periods."""
     clock.budget.spend(CELLS_IN_A_STRING * clock.size)
-    cells, offset = clock.values(), None
-    if clock.is_time:
-        times, offset = _decode(cells, clock.attribute("units"), clock)
-        cells = np.datetime_as_string(_starts(times, clock, bounds, notes), "s").astype(object)
-    return Column("date", cells, np.arange(1, len(cells) + 1)), offset
+    lines = np.arange(1, clock.size + 1)
+    if not clock.is_time:
+        return Column("date", clock.values(), lines)
+    times, offset = _decode(clock.values(), clock.attribute("units"), clock)
+    starts, length = _periods(times, clock, bounds, notes)
+    return Column("date", np.datetime_as_string(starts, "s").astype(object), lines, offset, length)
 
 
-def _starts(
+def _periods(
     times: pd.DatetimeIndex, clock: Variable, bounds: list[Variable], notes: Notes
-) -> pd.DatetimeIndex:
-    """Date each row by the start of its bounds, since a mean is often stamped with their end."""
+) -> tuple[pd.DatetimeIndex, float]:
+    """Return the starts of the bounds, since a mean is often stamped with their end.
+
+    The usual seconds between the bounds come second, up to a day.
+    """
     names = clock.attribute("bounds").split() or [f"{clock.name}_bnds", f"{clock.name}_bounds"]
-    for ends in (v for v in bounds if v.name in names and v.size == 2 * clock.size):
-        values = ends.values().min(axis=int(next(iter(ends.lengths)) in clock.lengths))
-        if np.isfinite(values).all() and len(np.unique(values)) >= times.nunique():
-            starts, _ = _decode(values, (ends if ends.is_time else clock).attribute("units"), clock)
+    for pairs in (v for v in bounds if v.name in names and v.size == 2 * clock.size):
+        values = pairs.values() if next(iter(pairs.lengths)) in clock.lengths else pairs.values().T
+        first, last = values.min(axis=1), values.max(axis=1)
+        if np.isfinite(values).all() and len(np.unique(first)) >= times.nunique():
+            units = (pairs if pairs.is_time else clock).attribute("units")
+            starts, ends = _decode(first, units, clock)[0], _decode(last[:30], units, clock)[0]
             if (starts != times).any():
-                notes.add("time-bounds", f"dated each row by its start in {ends.name!r}.")
-            return starts
+                notes.add("time-bounds", f"dated each row by its bounds in {pairs.name!r}.")
+            return starts, min(86400, (ends - starts[:30]).median().total_seconds())
     if clock.attribute("bounds") and (times == times.normalize()).all():
         notes.add(
             "no-time-bounds",
@@ -66,12 +70,11 @@ def _starts(
             f"its period. If it is the end, date the rows anew: {_redating(clock)}",
             doubt=True,
         )
-    return times
+    return times, 0
 
 
-def _decode(
-    values: np.ndarray, units: str, clock: Variable
-) -> tuple[pd.DatetimeIndex, pd.Timedelta | None]:
+def _decode(values: np.ndarray, units: str, clock: Variable) -> tuple[pd.DatetimeIndex, int | None]:
+    """Return the times, and their minutes ahead of UTC if those are known."""
     import netCDF4
 
     def dates(counts: Any, units: str) -> Any:
@@ -102,7 +105,8 @@ def _decode(
         fix = f".convert_calendar('standard', {clock.name!r}, align_on='date')"
         raise ValueError(f"{subject} are not all dates. Convert them: {_with_xarray(fix)}")
     zone = _OFFSET.fullmatch(origin["zone"].upper())
-    offset = pd.Timedelta(minutes=offset_in(zone)) if zone else None
+    # Units that name no zone are in UTC, but their midnights are plain dates.
+    offset = offset_in(zone) if zone and (origin["zone"] or seconds.any()) else None
     return shift(local[codes], seconds), offset
 
 

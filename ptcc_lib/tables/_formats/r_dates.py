@@ -1,20 +1,21 @@
 """Write out R's dates and times, each on the day on which it was observed."""
 
 import re
-from datetime import timedelta, timezone, tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
 
-from ptcc_lib._core.dates.calendar import lie_among_years
+from ptcc_lib._core.dates._real_zones import guess_days
+from ptcc_lib._core.dates.calendar import is_daily, lie_among_years
 from ptcc_lib._core.dates.text import offset_in
-from ptcc_lib._core.dates.zones import local_midnights
 from ptcc_lib.tables._cells import Notes, cells_of
 from ptcc_lib.tables._formats.r_objects import RObject
 from ptcc_lib.tables._limits import CELLS_IN_A_STRING, Budget
 
-DATE_CLASSES = ("Date", "POSIXct", "POSIXlt", "yearmon", "yearqtr", "dates")
+_DAY_COUNTS = ("Date", "yearweek", "yearmonth", "yearquarter")  # The last three are tsibble's.
+DATE_CLASSES = (*_DAY_COUNTS, "POSIXct", "POSIXlt", "yearmon", "yearqtr", "dates")
 _FIXED_ZONE = re.compile(
     r"(?:[A-Za-z]{3,}|<.+>)(?P<sign>[+-]?)(?P<hours>[01]?\d)(?::(?P<minutes>\d\d))?"
 )
@@ -23,8 +24,8 @@ _FIXED_ZONE = re.compile(
 class RDates:
     """Turns the dates of one file into text, within its budget."""
 
-    def __init__(self, budget: Budget, notes: Notes, zone: tzinfo | None = None) -> None:
-        self._budget, self._notes, self._zone = budget, notes, zone
+    def __init__(self, budget: Budget, notes: Notes, zone: tzinfo | None) -> None:
+        self._budget, self._notes, self._is_zone_given = budget, notes, zone is not None
 
     def of_vector(self, vector: RObject, name: str) -> np.ndarray:
         """Write out a vector of one of the date classes. ``name`` is R's expression for it."""
@@ -35,7 +36,7 @@ class RDates:
             return self.written(months + np.round(1e3 * seconds).astype("m8[ms]"))
         if vector.inherits("POSIXct"):
             return self._instants(vector.vector, vector.words("tzone"), f'attr({name}, "tzone")')
-        if vector.inherits("Date"):
+        if vector.inherits(*_DAY_COUNTS):
             return self.of_days(vector.vector)
         if vector.inherits("dates"):  # From the package chron.
             origin = "{2:04.0f}-{0:02.0f}-{1:02.0f}".format(*vector.words("origin") or (1, 1, 1970))
@@ -57,7 +58,7 @@ class RDates:
             zones = index.words("tzone") or series.words("tzone") or series.words(".indexTZ")
             classes = index.words("tclass") + series.words(".indexCLASS")
             if "Date" in classes and not (index.vector % 86400).any():
-                zones = ["UTC"]  # That of the session is stored, but not applied.
+                return self.of_days(index.vector / 86400)  # Its zone is stored, but not applied.
             return self._instants(index.vector, zones, 'attr(attr(x, "index"), "tzone")')
         if index and index.inherits(*DATE_CLASSES):
             return self.of_vector(index, 'attr(x, "index")')
@@ -83,20 +84,20 @@ class RDates:
 
     def _instants(self, seconds: np.ndarray, zones: list[str], zone_in_r: str) -> np.ndarray:
         times = np.round(1e3 * seconds).astype("M8[ms]")
-        if zone := self._zone or _zone(zones[0] if zones else ""):
+        if zone := _zone(zones[0] if zones else ""):
             return self.written(times, zone)
+        if self._is_zone_given:  # It is applied later, as in every format.
+            return self.written(times, UTC)
         utc = pd.DatetimeIndex(times)
         if utc.dropna().is_normalized:
             return self.written(times)
-        if (days := local_midnights(utc)) is not None:
-            cells, guess = self.written(days.to_numpy()), "local midnights"
-        else:
-            cells, guess = self.written(times, ZoneInfo("UTC")), "times in UTC"
+        days = guess_days(utc, expect_midnights=True).days if is_daily(utc) else None
+        cells = self.written(times, UTC) if days is None else self.written(days.to_numpy())
         self._notes.add(
             "no-zone",
-            f"the times have no known zone, and were taken for {guess}, starting with "
-            f"{next(filter(None, cells))}. A row may be a day off. Give them their zone in R, as "
-            f'in {zone_in_r} <- "Europe/Berlin", and save x again.',
+            "the times have no known zone, and may be local midnights or other times of day. "
+            f"{utc.dropna()[0]} in UTC was dated {next(filter(None, cells)):.10}, so rows may be a "
+            f'day off. R can store the zone, as in {zone_in_r} <- "Europe/Berlin".',
             doubt=True,
         )
         return cells

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ptcc_lib._core.dates.calendar import period_starts, shift
-from ptcc_lib._core.dates.zones import wall_clock
+from ptcc_lib._core.dates.zones import separate_clocks, wall_clock
 from ptcc_lib.tables._cells import Dates, Notes, Request, listed
 from ptcc_lib.tables._limits import check_table
 
@@ -46,6 +46,8 @@ def settle(
     site: str | None, dates: Dates, values: dict[str, np.ndarray], advice: str, notes: Notes
 ) -> Piece:
     """Index one site's values by ascending local time, without a time zone."""
+    if dates.offsets is not None and (joined := _joined_by_day(dates, values, notes)) is not None:
+        return Piece(site, joined)
     index = wall_clock(dates, notes)
     if index.has_duplicates and _repeats_autumn_hours(dates, index):
         again = index.duplicated()
@@ -73,6 +75,26 @@ def settle(
     frame = pd.DataFrame(values, index=pd.DatetimeIndex(index, name="date", freq=None))
     utc = None if dates.offsets is None else dates.instants
     return Piece(site, frame, utc, written=dates.local)
+
+
+def _joined_by_day(
+    dates: Dates, values: dict[str, np.ndarray], notes: Notes
+) -> pd.DataFrame | None:
+    """Date each column by itself, if they are daily series on different clocks."""
+    if not (clocks := separate_clocks(dates.instants, values.items())):
+        return None
+    series = {}
+    for name, column in values.items():
+        rows = ~np.isnan(column)
+        series[name] = pd.Series(column[rows], wall_clock(dates.take(rows), Notes()).normalize())
+        if series[name].index.has_duplicates:
+            return None
+    text = (
+        f"the columns keep different clocks ({clocks} in UTC), so each was dated by itself, and "
+        "they were joined by day. If one is a day off, save it apart, with plain dates."
+    )
+    notes.add("clocks", text, doubt=True)
+    return side_by_side(series)
 
 
 def _repeats_autumn_hours(dates: Dates, index: pd.DatetimeIndex) -> bool:

@@ -6,9 +6,11 @@ from datetime import tzinfo
 import numpy as np
 
 from ptcc_lib._core.dates.calendar import lie_among_years, mostly
-from ptcc_lib._core.dates.columns import parse_dates, parse_parts
+from ptcc_lib._core.dates.columns import holds_dates, parse_dates, parse_parts
 from ptcc_lib._core.dates.names import CALENDAR_NAME, DATE_NAME, PART_NAMES
+from ptcc_lib._core.dates.text import period_length
 from ptcc_lib.tables._cells import Column, Dates, Notes, Request
+from ptcc_lib.tables._names import END_NAME
 
 
 def read_dates(
@@ -19,16 +21,22 @@ def read_dates(
     is_named = column.name == request.date_column
     dates, used = parse_dates(column, others, notes, request.date_order, insist=is_named)
     _refuse_faults(dates, used, request.date_order)
-    return dates, used
+    for ends in others:
+        if ends is not column and END_NAME.fullmatch(ends.name) and holds_dates(ends):
+            rows = range(min(len(ends.cells), 30))
+            length = period_length(f"{column.text(row)} to {ends.text(row)}" for row in rows)
+            dates = dates._replace(length=length)
+    return dates.observed_in(request.timezone), used
 
 
 def read_parts(
     columns: Sequence[Column], has_header: bool, notes: Notes, zone: tzinfo | None = None
 ) -> tuple[Dates | None, list[Column]]:
     dates, used = parse_parts(columns, has_header, notes)
-    if dates is not None:
-        _refuse_faults(dates, used)
-    return dates, used
+    if dates is None:
+        return None, []
+    _refuse_faults(dates, used)
+    return dates.observed_in(zone), used
 
 
 def _refuse_faults(dates: Dates, used: list[Column], order: str | None = None) -> None:
