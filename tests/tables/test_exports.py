@@ -95,6 +95,10 @@ ONE_SERIES = {
         "Level",
         "Gauge,Ash\nVertical datum,NAVD\nZone,UTC\nWhen,Level\n" + rows("{d:%Y/%m/%d},{a}"),
     ),
+    "prose about dates above": (
+        "Q",
+        "Holds the date, time, and flow, as measured\nDate,Q\n" + rows("{d:%Y/%m/%d},{a}"),
+    ),
     "keys above, and units below": (
         "Level",
         "Gauge,Ash\nDate,Level\nUTC,feet\n" + rows("{d:%Y/%m/%d},{a}"),

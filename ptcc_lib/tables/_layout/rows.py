@@ -88,10 +88,8 @@ class Shape:
         distinct = {labels[position] for position in self.numbers if position < len(labels)} - {""}
         unnamed_first = 0 in self.numbers and not labels[0]
         is_complete = len(distinct) + unnamed_first == len(self.numbers)
-        # Prose may have any number of cells, but a header with spare names still fits the dates.
-        fits = not any(labels[self.width :]) or any(
-            DATE_NAME.fullmatch(labels[position]) for position in self.dates
-        )
+        # Prose has too many cells. So may a header, but it names the dates just below it.
+        fits = not any(labels[self.width :]) or (row.line + 1 == first and names_dates(row))
         return HeaderRank(
             names_every_series=is_complete and fits,
             names_the_dates=names_dates(row),
