@@ -220,8 +220,6 @@ def _ranked(record: Observations, seasons: str) -> Observations:
     in_order = record.dates is not None or not _quality.is_sorted_by_a_column(record)
     notes = _quality.wandering_columns(record, record.dates) if in_order else []
     notes += _quality.gap_notes(record)
-    if record.dates is not None:
-        notes += _quality.clock_notes(record, record.dates)
     strata = None
     if seasons != "keep" and record.dates is not None:
         always = seasons == "remove"

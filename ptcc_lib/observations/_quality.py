@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ptcc_lib._core.dates.calendar import elapsed
-from ptcc_lib._core.dates.zones import separate_clocks
 from ptcc_lib._core.inputs import Array, Labelled
 from ptcc_lib._core.notes import Note, doubt
 from ptcc_lib.observations._runs import independent_rows
@@ -157,15 +156,6 @@ def _random_walks(table: Labelled) -> list[Note]:
 def is_sorted_by_a_column(table: Labelled) -> bool:
     steps = (np.diff(_observed(column)) for column in table.values.T)
     return any(len(step) > 20 and (step.min() >= 0 or step.max() <= 0) for step in steps)
-
-
-def clock_notes(table: Labelled, dates: pd.DatetimeIndex) -> list[Note]:
-    clocks = separate_clocks(dates, zip(table.labels, table.values.T, strict=True))
-    text = (
-        f"The columns are daily, but keep different clocks ({clocks}), so they fill different "
-        "rows. Give each its local days as plain dates, and join them on those."
-    )
-    return [doubt(text, "clocks")] if clocks else []
 
 
 def gap_notes(table: Labelled) -> list[Note]:

@@ -15,7 +15,6 @@ from numpy.testing import assert_array_equal
 from ptcc_lib import read_table
 from ptcc_lib._core.notes import warnings_as_notes
 from ptcc_lib.cli import main
-from ptcc_lib.observations import observe
 from tests.tables import writers
 
 N_SEEDS = int(os.environ.get("PTCC_TEST_SEEDS", "150"))
@@ -230,8 +229,6 @@ def test_exchanges_in_one_column_of_times(read):
     table = pd.DataFrame(series).rename_axis("Date")
     found, [doubt] = read(table.to_csv())
     assert found == list(WEEKDAYS.date) and "'a' at 05:00, 'b' at 18:30" in doubt
-    [doubt] = [note for note in observe(table).notes if note.kind == "clocks"]
-    assert doubt.doubt and "'a' at 05:00, 'b' at 18:30" in doubt
 
 
 @pytest.mark.parametrize(
@@ -260,7 +257,7 @@ def test_years_first_without_zeros(read):
 
 @pytest.mark.parametrize("form", ["%y/%m/%d", "%d/%m/%y"])
 def test_each_site_of_a_long_table_may_start_again(write, form):
-    parts = {"x": DAYS[100:], "y": DAYS}
+    parts = {"x": DAYS, "y": DAYS[100:]}
     rows = [f"{day:{form}},{site},{day.day}.5\n" for site in parts for day in parts[site]]
     with warnings_as_notes() as notes:
         table = read_table(write({"f": "date,site,q\n" + "".join(rows)}) / "f")

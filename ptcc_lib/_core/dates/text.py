@@ -211,7 +211,7 @@ def parse_written(
     halves = np.array(list(map(_day_and_time, cells)), dtype=object)
     (day_codes, days), (time_codes, hours) = map(pd.factorize, halves.T)
     clocks = np.array(list(map(clock, hours)))[time_codes[codes]]
-    *numbers, may_swap, has_short_year, may_reverse = np.array(list(map(_read_day, days)), float).T
+    *numbers, may_swap, is_short, may_reverse = np.array(list(map(_read_day, days)), float).T
 
     def read(order: str) -> pd.DatetimeIndex:
         year, month, day = numbers
@@ -219,20 +219,16 @@ def parse_written(
             month, day = np.where(may_swap, (day, month), (month, day))
         elif order == "ymd":
             year, day = np.where(may_reverse, (day, year), (year, day))
-        parts = {
-            "year": np.where(has_short_year, full_year(year), year),
-            "month": month,
-            "day": day,
-        }
-        return assemble(parts, years=(1000, 2999))[day_codes[codes]]
+        year = np.where(is_short, full_year(year), year)
+        return assemble({"year": year, "month": month, "day": day}, (1000, 2999))[day_codes[codes]]
 
     if date_order or not may_reverse.any():
         best = read(date_order or "dmy")
-    elif has_short_year.any() and mostly(read("ymd").notna()[column.filled]):
-        best = _in_order({order: read(order) for order in ("dmy", "mdy", "ymd")}, column, notes)
+    elif is_short.any() and mostly(read("ymd").notna()[column.filled]):
+        best = _in_order([read("dmy"), read("mdy"), read("ymd")], column, notes)
     else:
         best = _likelier({"dmy": read("dmy"), "mdy": read("mdy")}, clocks[:, 0], column)
-    if has_short_year.any():
+    if is_short.any():
         notes.add(
             "two-digit-years",
             f"column {column.name!r} has two-digit years, and was taken to run from "
@@ -241,39 +237,25 @@ def parse_written(
     return best, clocks
 
 
-def _in_order(
-    readings: dict[str, pd.DatetimeIndex], column: Column, notes: Notes
-) -> pd.DatetimeIndex:
-    """Choose among readings with the year first or last: the one that puts the rows in order."""
-    possible = {
-        order: days for order, days in readings.items() if mostly(days.notna()[column.filled])
-    }
-    turns = {order: _n_turns(days) for order, days in possible.items()}
-    # A long table may start again for each of its sites.
-    allowed = min(*turns.values(), np.bincount(column.distinct[0]).max() - 1)
-    orders = [order for order in possible if turns[order] <= allowed] or list(possible)
-    chosen = min(orders, key=lambda order: (_unevenness(possible[order]), order == "ymd"))
-    best = possible[chosen]
-    others = [possible[order] for order in orders if not possible[order].equals(best)]
-    is_customary = best.equals(readings["dmy"]) and best.equals(readings["mdy"])  # As 31-Jan-24 is.
-    if not is_customary and any(other.isna().sum() <= best.isna().sum() for other in others):
-        text = (
-            f"dates such as {column.sample[-1]!r} can be read in several ways, and the order of "
-            f"the rows does not tell which. They were read as {chosen}."
-        )
-        notes.add("dates", text, doubt=True)
+def _in_order(readings: list[pd.DatetimeIndex], column: Column, notes: Notes) -> pd.DatetimeIndex:
+    """Choose among day, month and year first: the reading that puts the rows in order."""
+    day_first, month_first, year_first = readings
+    possible = [days for days in readings if mostly(days.notna()[column.filled])]
+    ordered = [days for days in possible if _runs_one_way(days.dropna().unique())]
+    # Of several in order, the year is seldom first.
+    choices = [days for days in ordered if days is not year_first] or ordered or possible
+    best = min(choices, key=lambda days: np.diff(np.unique(days.dropna().asi8)).max(initial=0))
+    rivals = [days for days in ordered or possible if days.isna().sum() <= best.isna().sum()]
+    is_customary = best.equals(day_first) and best.equals(month_first)  # As 31-Jan-24 is.
+    if not (is_customary or all(map(best.equals, rivals))):
+        row = best.notna().argmax()
+        text = f"the order of the rows does not tell how to read {column.text(row)!r}."
+        notes.add("dates", f"{text} It was taken for {best[row].date()}.", doubt=True)
     return best
 
 
-def _n_turns(days: pd.DatetimeIndex) -> int:
-    """Count the steps against the run of the rows, which may be forwards or backwards."""
-    steps = np.diff(days.dropna().asi8)
-    return int(min((steps < 0).sum(), (steps > 0).sum()))
-
-
-def _unevenness(days: pd.DatetimeIndex) -> int:
-    steps = np.diff(np.unique(days.dropna().asi8))
-    return round(steps.max() / steps.min()) if len(steps) else 1
+def _runs_one_way(days: pd.DatetimeIndex) -> bool:
+    return bool(days.is_monotonic_increasing or days.is_monotonic_decreasing)
 
 
 def _likelier(

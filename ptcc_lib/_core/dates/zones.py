@@ -1,6 +1,5 @@
 """One rule for time zones: a row keeps the day on which it was observed."""
 
-from collections.abc import Hashable, Iterable
 from datetime import UTC, tzinfo
 from typing import NamedTuple
 
@@ -132,18 +131,3 @@ def _doubt(times: pd.DatetimeIndex, days: pd.DatetimeIndex, notes: Notes) -> Non
         f"{days[row].date()}, and the others likewise, so rows may be a day off.",
         doubt=True,
     )
-
-
-def separate_clocks(times: pd.DatetimeIndex, columns: Iterable[tuple[Hashable, np.ndarray]]) -> str:
-    """Name the clocks of daily series that fill different rows of one day, if they do."""
-    if times.is_normalized or is_daily(times):
-        return ""
-    clocks: dict[str, Hashable] = {}
-    for label, values in columns:
-        own = times[~np.isnan(values)]
-        if len(own) > 1 and not is_daily(own):
-            return ""
-        if len(own):
-            clocks.setdefault(f"{own[0]:%H:%M}", label)
-    named = [f"{label!r} at {clock}" for clock, label in clocks.items()]
-    return ", ".join(named[:4]) if len(named) > 1 else ""

@@ -91,7 +91,7 @@ class RDates:
         utc = pd.DatetimeIndex(times)
         if utc.dropna().is_normalized:
             return self.written(times)
-        days = guess_days(utc, expect_midnights=True).days if is_daily(utc) else None
+        days = guess_days(utc, expect_midnights=True)[0] if is_daily(utc) else None
         cells = self.written(times, UTC) if days is None else self.written(days.to_numpy())
         self._notes.add(
             "no-zone",

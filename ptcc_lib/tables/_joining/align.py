@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ptcc_lib._core.dates.calendar import period_starts, shift
-from ptcc_lib._core.dates.zones import separate_clocks, wall_clock
-from ptcc_lib.tables._cells import Dates, Notes, Request, listed
+from ptcc_lib._core.dates.calendar import is_daily, period_starts, shift
+from ptcc_lib._core.dates.zones import wall_clock
+from ptcc_lib.tables._cells import Dates, Notes, Request, Values, listed
 from ptcc_lib.tables._limits import check_table
 
 
@@ -42,11 +42,10 @@ class Piece(NamedTuple):
     written: pd.DatetimeIndex | None = None  # The times, before any move to standard time.
 
 
-def settle(
-    site: str | None, dates: Dates, values: dict[str, np.ndarray], advice: str, notes: Notes
-) -> Piece:
+def settle(site: str | None, dates: Dates, values: Values, advice: str, notes: Notes) -> Piece:
     """Index one site's values by ascending local time, without a time zone."""
-    if dates.offsets is not None and (joined := _joined_by_day(dates, values, notes)) is not None:
+    may_mix_clocks = dates.offsets is not None and len(values) > 1 and not is_daily(dates.instants)
+    if may_mix_clocks and (joined := _by_own_days(dates, values, notes)) is not None:
         return Piece(site, joined)
     index = wall_clock(dates, notes)
     if index.has_duplicates and _repeats_autumn_hours(dates, index):
@@ -77,23 +76,21 @@ def settle(
     return Piece(site, frame, utc, written=dates.local)
 
 
-def _joined_by_day(
-    dates: Dates, values: dict[str, np.ndarray], notes: Notes
-) -> pd.DataFrame | None:
+def _by_own_days(dates: Dates, values: Values, notes: Notes) -> pd.DataFrame | None:
     """Date each column by itself, if they are daily series on different clocks."""
-    if not (clocks := separate_clocks(dates.instants, values.items())):
-        return None
-    series = {}
+    series, clocks = {}, {}
     for name, column in values.items():
         rows = ~np.isnan(column)
         series[name] = pd.Series(column[rows], wall_clock(dates.take(rows), Notes()).normalize())
         if series[name].index.has_duplicates:
             return None
-    text = (
-        f"the columns keep different clocks ({clocks} in UTC), so each was dated by itself, and "
-        "they were joined by day. If one is a day off, save it apart, with plain dates."
-    )
-    notes.add("clocks", text, doubt=True)
+        if is_daily(own := dates.instants[rows]):
+            clocks.setdefault(f"{own[0]:%H:%M}", name)
+    if len(clocks) < 2:
+        return None
+    named = ", ".join(f"{name!r} at {clock}" for clock, name in clocks.items())
+    text = f"the columns keep different clocks ({named} in UTC), and were joined by day."
+    notes.add("clocks", f"{text} If one is a day off, save it apart with plain dates.", doubt=True)
     return side_by_side(series)
 
 
