@@ -269,9 +269,10 @@ def test_advice_works_in_r(read, tmp_path, kind):
     [
         (ADVISED["dates named x"], "data.frame(date = x, dat)"),
         (ADVISED["dates in a list"], "data.frame(date = x$when, x$flow)"),
+        (rda(flow=timed(DAILY, "Europe/Berlin")), 'attr(flow[["time"]], "tzone")'),
         (rda(rain=r(np.ones(48), dim=[2, 3, 4, 2])), "saveRDS(rain[, , 1, 1]"),
     ],
-    ids=["workspace", "list", "grid"],
+    ids=["workspace", "list", "zone", "grid"],
 )
 def test_advice_calls_objects_by_their_names_in_r(read, content, advice):
     try:

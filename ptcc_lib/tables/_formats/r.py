@@ -187,8 +187,10 @@ def _table(table: RObject, dates: RDates, notes: Notes) -> Table:
     """Return the columns, after any dates or row names."""
     n_rows, (row_names, labels) = _shape(table)[0], _names(table)
     if table.type == "VEC":
-        members = zip(labels, map(RObject, table.value), strict=True)
-        columns = [(name, _cells(name, member, n_rows, dates, notes)) for name, member in members]
+        columns = []
+        for name, (key, member) in zip(labels, table.members(), strict=True):
+            member.code = f'{table.code}[["{key}"]]'
+            columns.append((name, _cells(name, member, n_rows, dates, notes)))
     else:
         matrix = table.vector.reshape(-1, n_rows)
         numbered = [f"column {number}" for number in range(1, len(matrix) + 1)]
@@ -211,7 +213,7 @@ def _row_labels(names: list) -> list[str]:
 
 def _cells(name: str, column: RObject, n_rows: int, dates: RDates, notes: Notes) -> np.ndarray:
     if column.inherits(*DATE_CLASSES) and _length(column) == n_rows:
-        return dates.of_vector(column, f'x[["{name}"]]')
+        return dates.of_vector(column, column.code)
     values = column.vector
     if len(values) != n_rows:
         return np.full(n_rows, "list", dtype=object)  # Left out as text, with a note.

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ptcc_lib.tables._cells import Notes, Request, listed
 from ptcc_lib.tables._files import File
+from ptcc_lib.tables._joining.advice import refuse_hours_across, without_flags
 from ptcc_lib.tables._joining.align import Piece, align, side_by_side
 from ptcc_lib.tables._joining.parts import as_records
-from ptcc_lib.tables._layout.advice import hours_across, without_flags
 from ptcc_lib.tables._names import FLAG_NAME, QUANTITY_NAME
 
 # The USGS and R's quantmod start a name with something that differs from file to file.
@@ -99,7 +99,9 @@ def _list_series(
         if not is_one_table:
             names = _candidates(reading, request, notes)
             if not reading.is_picked and (is_picked or len(names) > 1):
-                _ask_for_column(file, reading, names, is_picked, request, len(pieces_in) > 1)
+                table = pd.concat([piece.frame for piece in reading.pieces])
+                refuse_hours_across(table, file.name)
+                _ask_for_column(file, table[names], is_picked, request, len(pieces_in) > 1)
         for piece, name in product(reading.pieces, names):
             site = piece.site
             if site and piece.number and pieces_in[file.name] == 1:
@@ -162,27 +164,16 @@ def likeliest(names: list[str]) -> str:
 
 
 def _ask_for_column(
-    file: File,
-    reading: Reading,
-    names: list[str],
-    is_picked: bool,
-    request: Request,
-    has_company: bool,
+    file: File, table: pd.DataFrame, is_picked: bool, request: Request, has_company: bool
 ) -> NoReturn:
-    table = pd.concat([piece.frame for piece in reading.pieces])
-    if hours := hours_across(table):
-        raise ValueError(
-            f"{file.name}: the hours run across the columns, it seems: {listed(hours, 3)}. Export "
-            'one row for each hour. If each column is a series of its own, pass columns=["*"].'
-        )
-    choice = [*request.columns, _OWN_PREFIX.sub("*", likeliest(without_flags(table[names])))]
+    choice = [*request.columns, _OWN_PREFIX.sub("*", likeliest(without_flags(table)))]
     problem = f"has none of {request.columns}" if is_picked else "has several candidate columns"
     ways = [f"Pick one, as in columns={choice}"]
     if not is_picked:
         ways.append('keep all with columns=["*"]')
     if has_company:
         ways.append(f"leave the file out with exclude={[*request.exclude, file.name]}")
-    raise ValueError(f"{file.name} {problem}. It holds {listed(names, 30)}. {', or '.join(ways)}.")
+    raise ValueError(f"{file.name} {problem}. It holds {listed(table, 30)}. {', or '.join(ways)}.")
 
 
 def _labels(
