@@ -46,13 +46,15 @@ def edit(notebook, old, new):
         cell.source = cell.source.replace(old, new)
 
 
-def run_adapted(chapter, parameters="", *names, edits=None):
+def run_adapted(chapter, parameters="", *names, edits=None, with_checks=False):
     """Run all cells of an edited chapter, and fetch the variables ``names``.
 
     The code ``parameters`` is added to the end of that cell. ``edits`` maps pieces of any visible
-    cell to their replacements.
+    cell to their replacements. ``with_checks`` also runs the cells that a download leaves out.
     """
-    notebook = as_download(nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", as_version=4))
+    notebook = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", as_version=4)
+    if not with_checks:
+        notebook = as_download(notebook)
     for old, new in (edits or {}).items():
         edit(notebook, old, new)
     if parameters:
