@@ -343,6 +343,7 @@ def test_a_failed_import_is_not_called_damage(read, monkeypatch, module, content
 
 def test_the_advised_rdata_is_the_one_required(read, monkeypatch):
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    monkeypatch.delitem(sys.modules, "ptcc_lib.tables._formats.r_parser", raising=False)
     monkeypatch.setitem(sys.modules, "rdata.parser", None)
     with pytest.raises(ValueError, match="pip install") as error:
         read(rds(r_frame(DAILY)))

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,26 +22,25 @@ from ptcc_lib.tables._formats.r_objects import RObject
 from ptcc_lib.tables._joining.join import Reading
 from ptcc_lib.tables._layout.across import dates_across
 from ptcc_lib.tables._layout.roles import read_series
-from ptcc_lib.tables._limits import (
-    CELLS_IN_A_STRING,
-    CELLS_IN_AN_OBJECT,
-    Budget,
-    TooLargeError,
-    check_cells,
-    check_table,
-)
+from ptcc_lib.tables._limits import CELLS_IN_AN_OBJECT, Budget, check_table
 from ptcc_lib.tables._names import FLAG_NAME
 
 _KIND = "R file"
-_SAVE_ALONE = 'Load it in R, and save the table alone, as in saveRDS(x, "x.rds").'
 _TIME_AXES = {"tsp", "index", "positions"}
 _MENDED_DATE = re.compile(r"^X(?=\d{4}\.\d\d\.\d\d)")  # As R makes a name of a date.
 _PLACE = re.compile(r"lon|long|longitude|lat|latitude|easting|northing", re.I)
 
 
 def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
-    budget = Budget(f"{_SAVE_ALONE} If it is alone, save fewer rows or columns.")
-    content = _parse(raw, budget)
+    try:
+        from ptcc_lib.tables._formats.r_parser import SAVE_ALONE, parse
+    except (ImportError, AttributeError, KeyError) as error:  # Another rdata may lack any part.
+        raise ValueError(
+            f"R's files are read with rdata, which could not be imported ({error}). Install the "
+            "tested version with: pip install rdata==1.1.0"
+        ) from error
+    budget = Budget(f"{SAVE_ALONE} If it is alone, save fewer rows or columns.")
+    content = parse(raw, budget)
     with reporting_damage(_KIND):
         found = list(_contents("", content, budget))
         tables = {name or "table": one for name, one in found if len(_shape(one)) > 1}
@@ -57,33 +55,6 @@ def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
     if not reading.is_dated:
         _check_undated(tables[name], loose_dates, request, notes)
     return reading
-
-
-def _parse(raw: bytes, budget: Budget) -> RObject:
-    start = raw.find(b"X\n", 0, 7)
-    if is_text := start < 0:
-        check_cells(CELLS_IN_A_STRING * raw.count(b"\n"), "the file, saved as text,", _SAVE_ALONE)
-    try:
-        from rdata.parser import parse_data
-
-        from ptcc_lib.tables._formats.r_parser import BinaryParser, expanders
-    except (ImportError, AttributeError, KeyError) as error:  # Another rdata may lack any part.
-        raise ValueError(
-            f"R's files are read with rdata, which could not be imported ({error}). Install the "
-            "tested version with: pip install rdata==1.1.0"
-        ) from error
-    try:
-        with warnings.catch_warnings(action="ignore"):  # They concern the file's extension.
-            if is_text:
-                return RObject(parse_data(raw, altrep_constructor_dict=expanders(budget)).object)
-            return RObject(BinaryParser(raw[start + 2 :], budget).parse_all().object)
-    except (TooLargeError, ImportError):
-        raise
-    except Exception as error:  # rdata fails alike on damage and on R's rarer objects.
-        raise ValueError(
-            f"not all that the file holds could be read. {_SAVE_ALONE} If R fails too, download "
-            "the file again."
-        ) from error
 
 
 def _contents(name: str, found: RObject, budget: Budget) -> Iterator[tuple[str, RObject]]:
@@ -139,11 +110,8 @@ def _rank(name: str, table: RObject) -> tuple[bool, bool, int]:
     is_dated = any(column.inherits(*DATE_CLASSES) for _, column in table.members())
     is_about_sites = [n_rows] == others or any(map(_PLACE.fullmatch, _names(table)[1]))
     is_flags = FLAG_NAME.fullmatch(name.rpartition("$")[2])
-    return (
-        not is_flags and (is_dated or not is_about_sites),
-        len(others) == 1,
-        n_rows * math.prod(others),
-    )
+    may_be_observed = not is_flags and (is_dated or not is_about_sites)
+    return may_be_observed, len(others) == 1, n_rows * math.prod(others)
 
 
 def _size(shape: tuple[int, ...]) -> str:

@@ -1,16 +1,19 @@
 """Hold rdata's parser to the budget. R writes out every repeat, but each is parsed only once."""
 
 import struct
+import warnings
 from functools import cache
 from typing import Any
 
 import numpy as np
-from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectInfo, RObjectType
+from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectInfo, RObjectType, parse_data
 from rdata.parser._xdr import ParserXDR
 
-from ptcc_lib.tables._formats.r_objects import decoded
+from ptcc_lib.tables import _limits
+from ptcc_lib.tables._formats import r_objects
 from ptcc_lib.tables._limits import CELLS_IN_A_REPEAT, CELLS_IN_A_STRING, CELLS_IN_AN_OBJECT, Budget
 
+SAVE_ALONE = 'Load it in R, and save the table alone, as in saveRDS(x, "x.rds").'
 # R's codes for types that rdata lacks, and for types that are stored alike: a raw vector as a
 # string, and further kinds of environment as a namespace or as the global one.
 _STAND_INS = {24: 9, 247: 249, 248: 249, 250: 253, 252: 253}
@@ -24,7 +27,26 @@ _LINK_INFO = RObjectInfo(RObjectType.LIST, False, False, True, 0, 0)
 _UNWRAP = DEFAULT_ALTREP_MAP[b"wrap_real"]
 
 
-def expanders(budget: Budget) -> dict[bytes, Any]:
+def parse(raw: bytes, budget: Budget) -> r_objects.RObject:
+    start = raw.find(b"X\n", 0, 7)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They concern the file's extension.
+            if start >= 0:
+                return r_objects.RObject(_BinaryParser(raw[start + 2 :], budget).parse_all().object)
+            n_cells = CELLS_IN_A_STRING * raw.count(b"\n")
+            _limits.check_cells(n_cells, "the file, saved as text,", SAVE_ALONE)
+            parsed = parse_data(raw, altrep_constructor_dict=_expanders(budget))
+            return r_objects.RObject(parsed.object)
+    except (_limits.TooLargeError, ImportError):
+        raise
+    except Exception as error:  # rdata fails alike on damage and on R's rarer objects.
+        raise ValueError(
+            f"not all that the file holds could be read. {SAVE_ALONE} If R fails too, download "
+            "the file again."
+        ) from error
+
+
+def _expanders(budget: Budget) -> dict[bytes, Any]:
     """R stores 1:n as three numbers, however large n is, and as.character(1:n) in few more."""
 
     def sequence(state: Any) -> Any:
@@ -43,11 +65,11 @@ def expanders(budget: Budget) -> dict[bytes, Any]:
     return {**DEFAULT_ALTREP_MAP, b"wrap_list": _UNWRAP, **own}
 
 
-class BinaryParser(ParserXDR):
+class _BinaryParser(ParserXDR):
     """Looks at the type and length of each object before rdata takes it."""
 
     def __init__(self, raw: Any, budget: Budget) -> None:
-        super().__init__(raw, expand_altrep=True, altrep_constructor_dict=expanders(budget))
+        super().__init__(raw, expand_altrep=True, altrep_constructor_dict=_expanders(budget))
         self._raw, self._budget = raw, budget
         self._seen: dict[bytes, tuple[int, int, RObject]] = {}  # By their first bytes.
         self._last_recipe = -1
@@ -96,7 +118,7 @@ class BinaryParser(ParserXDR):
 
     def _new_string(self, raw: bytes) -> str:
         self._budget.spend(_CELLS_IN_A_NEW_STRING)
-        return decoded(raw)
+        return r_objects.decoded(raw)
 
     def _parse_chain(self, references: list[Any]) -> Any:
         """Follow the links in a loop. rdata's recursion would run out in a large workspace."""
