@@ -20,7 +20,7 @@ from ptcc_lib.network.sample import Sample, Settings
 from ptcc_lib.network.selection import extreme_together
 from ptcc_lib.network.verdict import Answer, Verdict
 
-_TOO_FEW = "There are too few extremes to tell if they have a network of their own"
+_TOO_FEW = "There are too few extremes to tell if they have links of their own"
 
 # Nothing reads these. They were released with an older rule, and stay importable.
 LOWER_QUANTILES, PLENTY_PER_VARIABLE = (0.8, 0.7, 0.6), 50
@@ -75,6 +75,8 @@ def _cross_validate(sample: Sample) -> tuple[Blend, Verdict]:
         error = float((scores.extremes - scores.ordinary).std())
         trials, wins, same = scores.gains.size, scores.wins, scores.same
     answer, sentence = _answer(scores, sample.n_events, any_linked)
+    if any_linked:
+        sentence += _about_the_network(answer, blend)
     return blend, Verdict(
         answer,
         sentence,
@@ -104,27 +106,45 @@ def _answer(scores: Scores | None, n_events: int, any_linked: bool) -> tuple[Ans
     trials, steady = scores.gains.size, LEAST_WINS * scores.gains.size
     if scores.same > steady:
         return "ordinary", (
-            "The extremes and ordinary rows show the same links: their strongest ones were the "
-            f"same in {scores.same} of {trials} trials."
+            "The extremes and ordinary rows agree on the strongest links: these were the same in "
+            f"{scores.same} of {trials} trials."
         )
     better, won = "predicted unseen extremes better", f"{scores.wins} of {trials} trials"
     by_much = scores.gains.mean() > LEAST_GAIN
     if by_much and scores.wins > steady:
         return "extremes", (
-            "The extremes have a network of their own: where their links differ from those of "
+            "The extremes have strongest links of their own: where these differ from those of "
             f"ordinary rows, they {better} in {won}."
         )
     if by_much:
-        return "too few", f"{_TOO_FEW}: their links {better} on average, but in only {won}."
+        return "too few", (
+            f"The trials are split: the extremes' strongest links {better} than those of ordinary "
+            f"rows on average, but in only {won}."
+        )
     if scores.wins > steady:
         return "ordinary", (
-            f"Ordinary rows do almost as well: the extremes' own links {better} in {won}, but "
-            "only by a little."
+            f"Ordinary rows do almost as well: the extremes' strongest links {better} in {won}, "
+            "but only by a little."
         )
     return "ordinary", (
-        "Ordinary rows do as well: their links predicted unseen extremes about as well as the "
-        "extremes' own links, or better."
+        "Ordinary rows do as well: their strongest links predicted unseen extremes about as well "
+        "as the extremes' own, or better."
     )
+
+
+def _about_the_network(answer: Answer, blend: Blend) -> str:
+    """Keep the answer, which compares two trees, from being misread as one about the edges.
+
+    The weight on all rows is the share of the halvings in which they beat every threshold.
+    """
+    rests, on_all_rows = "The network still rests mainly on", blend.ordinary > 0.5
+    if answer == "extremes" and on_all_rows:
+        return f" {rests} all rows, which usually did as well as the TPDM at any threshold."
+    if answer == "extremes":
+        return " Only those links were tested: the network's edges may still be those of all rows."
+    if answer == "ordinary" and not on_all_rows:
+        return f" {rests} the more extreme rows, since one of its thresholds usually did no worse."
+    return ""
 
 
 def _evidence(verdict: Verdict, sample: Sample) -> list[Note]:
@@ -138,7 +158,10 @@ def _evidence(verdict: Verdict, sample: Sample) -> list[Note]:
             "The extremes may be linked in another way."
         )
         return [doubt(text, "few-extremes"), Note(agreement, "verdict")]
-    trials = "A trial learns links on half of the record, and tries them on the unseen half."
+    trials = (
+        "A trial learns a tree of the strongest links on half of the record, and tries it on the "
+        "unseen half."
+    )
     return [Note(f"{trials} {agreement}", "verdict"), Note(_rows_used(sample), "borrowed")]
 
 

@@ -58,8 +58,8 @@ def learn_network(
 
     The columns are ranked, freed of seasons and trends, the TPDM is estimated, and a graph is
     learned from it. By default, cross-validation in blocks of time decides how far to blend the
-    TPDM with what ordinary rows show, and the result's ``verdict`` says whether the extremes have a
-    network of their own. Its ``notes`` say what was chosen and why.
+    TPDM with what ordinary rows show, and the result's ``verdict`` says whether the extremes have
+    strongest links of their own. Its ``notes`` say what was chosen and why.
 
     Parameters
     ----------

@@ -66,7 +66,7 @@ class Network(Summarised):
     directed : bool
         Whether each edge runs from ``source`` to ``target``.
     verdict : Verdict or None
-        Whether the extremes have a network of their own. Only the default, left to choose its
+        Whether the extremes have links of their own. Only the default, left to choose its
         rows, gives one.
     node_table : DataFrame or None
         What was given as ``nodes``, with a row for each variable: any of ``name``, ``group``,

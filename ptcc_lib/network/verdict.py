@@ -8,20 +8,22 @@ Answer: TypeAlias = Literal["extremes", "ordinary", "too few"]
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether the extremes have a network of their own, with the held-out evidence.
+    """Whether the extremes have strongest links of their own, with the held-out evidence.
 
     In each trial, half of the record gives two trees: the strongest among its extremes, and the
     strongest over all its rows. A tree's score is the mean of −log(1 − r²) over its links, where r
     is their dependence among the extremes of the other half. The answer goes by the links in
-    which the trees differ, so a link that merely closes a loop plays no part.
+    which the trees differ, so a link that merely closes a loop plays no part. Nor does the answer
+    say whether the network's edges differ from those of ``method="ordinary"``.
 
     Attributes
     ----------
     answer : "extremes", "ordinary" or "too few"
-        The extremes have a network of their own, or ordinary rows do about as well or better, or
-        there are too few extremes to tell. If plenty of extremes show no link, it is "ordinary".
+        The extremes' tree is better, or that of ordinary rows does about as well or better, or the
+        record cannot tell: it has too few extremes, or too few of the trials agree. If plenty of
+        extremes show no link, it is "ordinary".
     sentence : str
-        The same in plain words. It is also what ``str`` gives.
+        The same in plain words, and how it bears on the network. It is also what ``str`` gives.
     n_events : int
         The number of separate extreme events.
     trials, wins : int

@@ -1,6 +1,7 @@
 """The default's cross-validation and its verdict, on records whose truth is known."""
 
 import pickle
+import warnings
 from dataclasses import replace
 
 import networkx as nx
@@ -65,10 +66,10 @@ def test_one_common_factor_is_seldom_taken_for_a_network_of_extremes(rng, law):
 @pytest.mark.parametrize(
     ("gains", "answer", "words"),
     [
-        ([0.0] * 30, "ordinary", "the same links"),
+        ([0.0] * 30, "ordinary", "agree on the strongest links"),
         ([0.01] * 28 + [-0.01] * 2, "ordinary", "28 of 30 trials, but only by a little"),
         ([0.3] * 28 + [-0.1] * 2, "extremes", "better in 28 of 30"),
-        ([0.3] * 18 + [-0.1] * 12, "too few", "in only 18 of 30"),
+        ([0.3] * 18 + [-0.1] * 12, "too few", "The trials are split"),
         ([0.01] * 10 + [-0.1] * 20, "ordinary", "Ordinary rows do as well"),
     ],
 )
@@ -76,12 +77,30 @@ def test_the_sentence_fits_the_evidence(gains, answer, words):
     gains = np.reshape(gains, (15, 2))
     scores = Scores(np.ones((15, 2, 4)), extremes=1 + gains / 4, differing=(gains != 0) / 4)
     given, sentence = _answer(scores, n_events=200, any_linked=True)
-    assert given == answer and words in sentence
+    assert given == answer and words in sentence and "too few" not in sentence
+
+
+def test_an_answer_for_ordinary_rows_says_when_the_network_does_not_take_them():
+    plenty, scarce = ptcc.learn_network(chain(20_000)), ptcc.learn_network(chain(400))
+    assert plenty.verdict.answer == scarce.verdict.answer == "ordinary"
+    assert plenty.verdict.ordinary_weight == 0 and scarce.verdict.ordinary_weight > 0.5
+    assert "still rests mainly on the more extreme rows" in plenty.verdict.sentence
+    assert "still rests" not in scarce.verdict.sentence
+
+
+def test_the_halves_agree_on_a_link_whichever_way_their_trees_run_along_it(rng):
+    """The chain 0–1–2–3–4 becomes 0–4–3–2–1, which keeps three of its four links."""
+    steps = rng.normal(size=(6000, 5)).cumsum(axis=1)
+    steps[3000:, 1:] = steps[3000:, :0:-1].copy()
+    halves = [pd.DataFrame(half).rank() for half in np.split(steps, 2)]
+    with warnings.catch_warnings(action="ignore", category=ptcc.DataWarning):
+        verdict = ptcc.learn_network(pd.concat(halves, ignore_index=True)).verdict
+    assert verdict.agreement == 0.75
 
 
 def test_the_example_has_the_same_links_either_way_and_no_slight_weight_is_shown():
     network = ptcc.learn_network(ptcc.read_table(datasets.example_path()))
-    assert network.verdict.ordinary_weight < 0.1 and "the same links" in network.verdict.sentence
+    assert network.verdict.ordinary_weight < 0.1 and "were the same in" in network.verdict.sentence
     (rows,) = (note for note in network.notes if note.kind == "borrowed")
     assert rows.endswith("on the most extreme 10% of rows.") and "partly" not in repr(network)
     assert "The two sets were the same in" in network.to_html()
