@@ -48,7 +48,7 @@ def _turned(tree: Tree) -> np.ndarray:
     return _near_one(tree).sum(axis=0) > 1
 
 
-def _weather_only(tree: Tree) -> np.ndarray:
+def _no_sign_of_water(tree: Tree) -> np.ndarray:
     """Mark the edges that show none of the four signs that water passes along them."""
     is_steady = tree.ratios.spread < _STEADY_SPREAD
     adds_up = tree.inflow_share > _LEAST_INFLOW
@@ -141,11 +141,11 @@ def _overfull_gauges(tree: Tree) -> list[Note]:
 
 def _shared_rain(tree: Tree) -> list[Note]:
     text = (
-        "Nothing but shared weather supports {}: there is no lag, no steady ratio, and the water "
-        "does not add up. Streams that run side by side look like this, even in separate basins. "
-        "Check a map."
+        "A weak hint: {} may rest on shared weather, as there is no lag, no steady ratio, and the "
+        "water does not add up. Streams that run side by side look like this, but so do many real "
+        "stretches of river. Only a map can tell."
     )
-    edges = _weather_only(tree)
+    edges = _no_sign_of_water(tree)
     # One long reach with few gauges looks the same, and many a right tree has one.
     return _note_on(tree, edges, text, "shared-rain", is_doubt=bool(edges.sum() > 1))
 
@@ -179,9 +179,9 @@ def _longest_lags(tree: Tree) -> list[Note]:
 def notes_on_stability(tree: Tree, frequency: Array, *, judges_edges: bool) -> list[Note]:
     """Say that a stable edge need not be true, and name those that there is cause to suspect."""
     text = "A high frequency does not make an edge true: every resample has the same shared rain."
-    suspects = _weather_only(tree)
+    suspects = _no_sign_of_water(tree)
     stable = suspects & (frequency >= _STABLE)
     if not judges_edges or not stable.any():
         return [Note(text, "stable-edges")]
-    text += " That may be all that holds {} in place."
+    text += " There is a weak hint, and no more, that this is what holds {} in place."
     return _note_on(tree, stable, text, "stable-edges", is_doubt=bool(suspects.sum() > 1))

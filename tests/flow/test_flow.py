@@ -68,7 +68,7 @@ def test_a_fork_is_found_in_any_common_unit_and_column_order(method):
     assert arrows(learn_flow_tree(35.3 * fork().iloc[:, ::-1], method=method)) == FORK
 
 
-@pytest.mark.filterwarnings("ignore:Nothing but shared weather", "ignore:More water seems")
+@pytest.mark.filterwarnings("ignore:A weak hint", "ignore:More water seems")
 @pytest.mark.parametrize("sort", ["humid", "dry"])
 def test_simulated_rivers_are_redrawn_better_than_by_the_causal_tail_coefficient(sort):
     rivers = [simulate_river(12, 2000, sort, seed=seed)[:2] for seed in range(3)]
