@@ -17,8 +17,9 @@ from ptcc_lib.series import filter_returns, log_returns
 LEVEL, FAR_LEVEL = 0.99, 0.999
 SIZES, RUNS, RESAMPLES = (2_000, 10_000), 60, 30
 PERIODS, RECORD_YEARS, TRUTH_YEARS, TRUTH_RUNS = (10, 100), 50, 10_000, 4
-# The four laws that have targets get more records.
-DAILY_RUNS = {law: 80 if place < 4 else 40 for place, law in enumerate(DAILY_LAWS)}
+FIRST_FOUR, CLOUDBURSTS = list(DAILY_LAWS)[:4], "local cloudbursts"
+# The laws that have targets get more records.
+DAILY_RUNS = {law: 80 if law in [*FIRST_FOUR, CLOUDBURSTS] else 40 for law in DAILY_LAWS}
 
 
 def delaware() -> pd.DataFrame:
@@ -96,6 +97,7 @@ def return_periods(law: str, truths: dict[int, dict[str, float]], run: int) -> l
         pair = two.pairs(**question).iloc[0]
         every = three.together(record.columns, **question)
         low, level, high = np.sort(sign * two.level_intervals(**question).iloc[0])
+        wait = 1 / truth["in a year"] if truth["in a year"] else np.inf
         rival = pareto_level(sign * record[0].to_numpy(), years)
         scores = {
             "truth": truth["pair"],
@@ -105,6 +107,7 @@ def return_periods(law: str, truths: dict[int, dict[str, float]], run: int) -> l
             "covered": pair["low"] <= truth["pair"] <= pair["high"],
             "width": pair["high"] - pair["low"],
             "set covered": every["low"] <= truth["set"] <= every["high"],
+            "years covered": every["years_low"] <= wait <= every["years_high"],
             # Joint events in one period, which unlike the years between them can be averaged.
             "set truth": years * truth["in a year"],
             "set events": years / every["years"],
@@ -118,10 +121,11 @@ def return_periods(law: str, truths: dict[int, dict[str, float]], run: int) -> l
 
 
 def missed_targets(table: pd.DataFrame) -> list[str]:
-    """Hold the first four laws to their targets at the 10-year level."""
-    at_ten = table[table["years"] == 10].set_index("law").iloc[:4]
+    """Hold the first four laws and the cloudbursts to their targets at the 10-year level."""
+    laws = table[table["years"] == 10].set_index("law")
+    at_ten = laws.loc[FIRST_FOUR]
     targets = {
-        "intervals cover at least 80%": at_ten["covered"].min() >= 0.8,
+        "intervals cover at least 80%": laws["covered"][[*FIRST_FOUR, CLOUDBURSTS]].min() >= 0.8,
         "their mean width is at most 0.55": at_ten["width"].max() <= 0.55,
         "the rivers' error is at most 0.20": at_ten.at["fast and slow rivers", "miss"] <= 0.2,
         "the Gaussian error is at most 0.06": at_ten.at["Gaussian, ρ = 0.8", "miss"] <= 0.06,

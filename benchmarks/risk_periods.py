@@ -27,6 +27,19 @@ def rivers(memories: tuple, delays: tuple, n_days: int, rng: np.random.Generator
     return np.column_stack(flows)
 
 
+def two_kinds_of_rain(shared: str, n_days: int, rng: np.random.Generator) -> np.ndarray:
+    """Ordinary rain falls on one day in ten. A rare storm, once a year, makes the largest floods.
+
+    Three rivers have the ``shared`` kind in common, in amounts that vary, and the other apart.
+    """
+    shape = (n_days, 3)
+    ordinary = (rng.random(shape) < 0.1) * rng.exponential(size=shape)
+    rare = (rng.random(shape) < 1 / DAYS) * 4 * (1 + rng.pareto(3, shape))
+    common, apart = (ordinary, rare) if shared == "ordinary" else (rare, ordinary)
+    rain = common[:, :1] * rng.lognormal(0, 0.2, shape) + apart
+    return signal.lfilter([1], [1, -0.5], rain, axis=0)
+
+
 def gaussian(rho: float, memory: float, n_days: int, rng: np.random.Generator) -> np.ndarray:
     noise = rng.normal(size=(n_days, 4))
     mixed = np.sqrt(rho) * noise[:, :1] + np.sqrt(1 - rho) * noise[:, 1:]
@@ -42,8 +55,8 @@ def logistic(power: float, n_days: int, rng: np.random.Generator) -> np.ndarray:
     return power * np.log(positive_stable(power, n_days, rng) / rng.exponential(size=(n_days, 3)))
 
 
-# Each law has three variables, the reach of "together" and a tail. The pair is the first two.
-# The first four shaped the design.
+# Each law has three variables, a value of ``within`` and a tail. The pair is the first two.
+# The first four shaped the design, and the local cloudbursts the intervals' lower limits.
 DAILY_LAWS: dict[str, tuple[Draw, int, str]] = {
     "fast and slow rivers": (partial(rivers, (0.3, 0.85, 0.6), (0, 1, 2)), 2, "upper"),
     "like rivers": (partial(rivers, (0.7, 0.7, 0.7), (0, 0, 0)), 0, "upper"),
@@ -53,6 +66,8 @@ DAILY_LAWS: dict[str, tuple[Draw, int, str]] = {
     "logistic, 0.4, lower tail": (partial(logistic, 0.4), 0, "lower"),
     "Gaussian with memory": (partial(gaussian, 0.8, 0.8), 1, "upper"),
     "independent": (partial(gaussian, 0, 0), 0, "upper"),
+    "local cloudbursts": (partial(two_kinds_of_rain, "ordinary"), 0, "upper"),
+    "shared cyclones": (partial(two_kinds_of_rain, "rare"), 0, "upper"),
 }
 
 

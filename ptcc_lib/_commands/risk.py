@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import sys
 from collections.abc import Hashable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -45,7 +46,13 @@ def add_command(commands: Commands) -> None:
         metavar="N",
         help="how many synthetic events --out writes (default 1000)",
     )
-    add("--bootstrap", dest="n_boot", type=int, metavar="N", help="90%% intervals, by N resamples")
+    add(
+        "--bootstrap",
+        dest="n_boot",
+        type=int,
+        metavar="N",
+        help="90%% intervals from N resamples, or 0 for none (default 200 with --years, else 0)",
+    )
     add("--seed", type=int, help="seeds the events and the bootstrap (default 0)")
 
     seasons_help = "remove seasons and trends where found, always, or never (default)"
@@ -60,9 +67,11 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
         arguments.parser.error("--together needs at least two different names")
     from ptcc_lib._commands.nodes import load_with_nodes
     from ptcc_lib._core.inputs import check_count
+    from ptcc_lib._core.progress import progress_bar
     from ptcc_lib.observations._nodes import node_table
     from ptcc_lib.risk import joint_risk
     from ptcc_lib.risk._answers import gather_answers
+    from ptcc_lib.risk._intervals import USUAL_RESAMPLES
 
     check_count("n_events", arguments.n_events, 0)
     if arguments.seed is not None:
@@ -71,15 +80,24 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
         arguments.out.mkdir(parents=True, exist_ok=True)
     table, notes, given_nodes = load_with_nodes(arguments)
     nodes = node_table(given_nodes, table.columns, table)
-    answers = gather_answers(
-        joint_risk(table, **given(arguments, _OPTIONS)),
-        arguments.level,
-        arguments.years,
-        members=[_label(name, table) for name in dict.fromkeys(arguments.together)],
-        given=None if arguments.stress is None else _label(arguments.stress, table),
-        n_events=arguments.n_events if arguments.out else 0,
-        **given(arguments, ("n_boot", "seed")),
-    )
+    risk = joint_risk(table, **given(arguments, _OPTIONS))
+    n_boot = arguments.n_boot
+    if n_boot is None:
+        n_boot = 0 if arguments.years is None else USUAL_RESAMPLES
+    # There is a bootstrap for the pairs, the levels, how many pass, and any named set.
+    n_bootstraps, show = 3 + bool(arguments.together), bool(n_boot) and sys.stderr.isatty()
+    with progress_bar(None, "Intervals (--bootstrap 0 for none)", show, total=n_bootstraps) as bar:
+        answers = gather_answers(
+            risk,
+            arguments.level,
+            arguments.years,
+            members=[_label(name, table) for name in dict.fromkeys(arguments.together)],
+            given=None if arguments.stress is None else _label(arguments.stress, table),
+            n_events=arguments.n_events if arguments.out else 0,
+            n_boot=n_boot,
+            after_bootstrap=bar.update,
+            **given(arguments, ["seed"]),
+        )
     notes += answers.notes
     shown = notes_with_flags(notes, arguments.parser)
     if arguments.out:
@@ -101,24 +119,17 @@ def _label(name: str, table: "pd.DataFrame") -> Hashable:
 def _paragraphs(answers: "Answers") -> list[str]:
     from ptcc_lib._core.display import printable
 
-    risk, pairs = answers.risk, answers.likeliest(_MOST_ROWS)
-    pairs = pairs.assign(counted_at=pairs["counted_at"].map(answers.count_level))
+    risk = answers.risk
     parts = [
-        f"Joint risk of {len(risk.variables)} variables at the {answers.level_name} of the "
-        f"{risk.tail} tail",
-        _titled(
-            "The chance that a variable passes its level when the given one does "
-            f"(the likeliest {len(pairs)} of {len(answers.pairs):,}), and the record's own count",
-            pairs.reset_index().set_index("given"),
-        ),
+        f"Joint risk of {len(risk.variables)} variables in the {risk.tail} tail, at the "
+        f"{answers.level_name}",
+        _pairs(answers),
     ]
     if answers.together is not None:
         parts.append(printable(answers.together_in_words()))
     if answers.how_many is not None:
-        counts = answers.some_counts(_MOST_ROWS)[["at_least", "given_any"]]
-        counts.columns = ["in any window" if risk.within else "in any row", "once one passes"]
-        parts.append(_titled("The chance that at least so many pass", counts))
-    if answers.levels is not None and "low" in answers.levels:
+        parts.append(_how_many(answers))
+    if answers.levels is not None and answers.has_limits:
         title = f"Each variable's {answers.level_name}, with its 90% interval"
         parts.append(_titled(title, answers.levels, digits=5))
     if answers.stress is not None:
@@ -129,6 +140,39 @@ def _paragraphs(answers: "Answers") -> list[str]:
         title = f"Backtest on held-out rows, at the {checked:g} level only"
         parts.append(_titled(title, answers.backtest.drop(columns="level")))
     return parts
+
+
+def _pairs(answers: "Answers") -> str:
+    pairs, rows = answers.likeliest(_MOST_ROWS), f"{answers.row_name}s"
+    table = pairs[["chance"]].copy()
+    if answers.has_limits:
+        table["90% interval"] = _filled("{low:.2f} to {high:.2f}", pairs)
+    table[f"counted in {rows}"] = _filled("{joint_rows:.0f} of {rows:.0f} = {counted:.2f}", pairs)
+    table["in events"] = _filled("{joint_events:.0f} of {events:.0f}", pairs)
+    heading = "at the level passed" if answers.by_years else "at the level"
+    table[heading] = pairs["counted_at"].map(answers.count_level)
+    title = (
+        f"The chance that a variable passes its level when the given one does, by {rows} (the "
+        f"likeliest {len(pairs)} of {len(answers.pairs):,}), and the record's own counts"
+    )
+    return _titled(title, table.reset_index().set_index("given"))
+
+
+def _how_many(answers: "Answers") -> str:
+    counts = answers.some_counts(_MOST_ROWS)
+    headings = {"at_least": f"in {answers.any_window}", "given_any": "once one passes"}
+    table = counts[list(headings)].rename(columns=headings)
+    title = "The chance that at least so many pass"
+    if answers.has_limits:
+        title += ", with its 90% interval"
+        for name, heading in headings.items():
+            rows = zip(counts[name], counts[f"{name}_low"], counts[f"{name}_high"], strict=True)
+            table[heading] = [f"{value:.3g} ({low:.2g} to {high:.2g})" for value, low, high in rows]
+    return _titled(title, table)
+
+
+def _filled(template: str, table: "pd.DataFrame") -> list[str]:
+    return [template.format_map(row) for _, row in table.iterrows()]
 
 
 def _titled(title: str, table: "pd.DataFrame", digits: int = 3) -> str:

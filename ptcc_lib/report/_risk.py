@@ -29,6 +29,8 @@ def render_risk(answers: Answers, nodes: pd.DataFrame | None, command: str | Non
         # The page's script sets the colours.
         figure = draw(network, colours=dict.fromkeys(names, "transparent")).figure
     companions = np.nansum(chances, axis=1) - 1
+    ends = ("low", "high") if answers.has_limits else ()
+    limits = [risk._as_matrix(answers.pairs, end).to_numpy() for end in ends]
     return render(
         "risk.html",
         notes=answers.notes,
@@ -37,8 +39,10 @@ def render_risk(answers: Answers, nodes: pd.DataFrame | None, command: str | Non
         risk=risk,
         names=names,
         figure=figure,
-        chances=np.where(np.isnan(chances), -1, chances.round(3)).tolist(),
+        chances=_for_script(chances),
+        limits=[_for_script(table) for table in limits],
         companions=companions.mean(),
+        companion_limits=[np.nansum(table, axis=1).mean() - 1 for table in limits],
         opening=int(
             companions.argmax() if answers.given is None else risk._position(answers.given)
         ),
@@ -69,6 +73,10 @@ def _network(risk: JointRisk, nodes: pd.DataFrame | None) -> Network | None:
             return learn_network(table, tail=risk.tail, nodes=nodes)
         except ValueError:
             return None
+
+
+def _for_script(chances: np.ndarray) -> list[list[float]]:
+    return np.where(np.isnan(chances), -1, chances.round(2)).tolist()
 
 
 def _readable(value: float, digits: int = 3) -> str:

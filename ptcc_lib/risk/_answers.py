@@ -1,6 +1,6 @@
 """Every answer at one level, as the command prints them and the report shows them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,8 @@ import pandas as pd
 
 from ptcc_lib._core.inputs import Seed
 from ptcc_lib._core.notes import Note, doubt, warnings_as_notes
-from ptcc_lib.risk._levels import name_level
+from ptcc_lib.risk._intervals import USUAL_RESAMPLES
+from ptcc_lib.risk._levels import how_often, name_level
 from ptcc_lib.risk._result import JointRisk
 
 
@@ -16,11 +17,12 @@ from ptcc_lib.risk._result import JointRisk
 class Answers:
     """The results of the methods of ``JointRisk``. One that the record cannot give is None.
 
-    After a bootstrap, ``levels`` has limits beside its column ``level``.
+    After a bootstrap, ``pairs``, ``levels``, ``how_many`` and ``together`` have limits.
     """
 
     risk: JointRisk
     level_name: str
+    by_years: bool
     conditional: pd.DataFrame
     pairs: pd.DataFrame
     levels: pd.DataFrame | None
@@ -32,6 +34,25 @@ class Answers:
     events: pd.DataFrame | None
     backtest: pd.DataFrame | None
     notes: list[Note]
+
+    @property
+    def has_limits(self) -> bool:
+        return "low" in self.pairs
+
+    @property
+    def row_name(self) -> str:
+        calendar = self.risk._clock.calendar
+        return "row" if calendar is None else calendar.row_name
+
+    @property
+    def window_name(self) -> str:
+        """What the chance of a set is a chance in."""
+        return "window" if self.risk.within else self.row_name
+
+    @property
+    def any_window(self) -> str:
+        length = f"{self.risk.within + 1}-{self.row_name}" if self.risk.within else "one"
+        return f"any {length} {self.window_name}"
 
     def likeliest(self, most: int) -> pd.DataFrame:
         """List the likeliest pairs, each in its likelier direction."""
@@ -49,29 +70,29 @@ class Answers:
 
     def count_level(self, at: float) -> str:
         """Name a level ``counted_at`` in the terms of the question."""
-        if self.level_name.endswith("-year level"):
-            return f"{_rounded(at)}-year"
-        return f"{1 - float(f'{1 - at:.2g}'):.12g}"
+        return how_often(at) if self.by_years else f"{1 - float(f'{1 - at:.2g}'):.12g}"
 
     def together_in_words(self) -> str:
         assert self.together is not None
         answer, names = self.together, ", ".join(map(str, self.members))
-        span = f"any {self.risk.within + 1} consecutive rows" if self.risk.within else "any one row"
         chance = f"{answer['chance']:.3g}" if answer["chance"] else "too small to estimate"
-        text = f"In {span}, the chance that all of {names} pass is {chance}"
-        if "low" in answer:
+        text = f"In {self.any_window}, the chance that all of {names} pass is {chance}"
+        if self.has_limits:
             text += f" (90% interval {answer['low']:.2g} to {answer['high']:.2g})"
-        if np.isfinite(answer.get("years", np.nan)):
-            text += f". That is one such event in {_rounded(answer['years'])} years"
+        if "years" in answer:
+            text += f". Such an event comes {how_often(answer['years'])}"
+        if "years_low" in answer:
+            most, least = how_often(answer["years_low"]), how_often(answer["years_high"])
+            span = f"{most} to {least}" if np.isfinite(answer["years_high"]) else f"at most {most}"
+            text += f" (90% interval: {span})"
+        at = self.count_level(answer["counted_at"])
+        level = f"level passed {at}" if self.by_years else f"{at} level"
         return (
-            f"{text}. In the record, all passed in {answer['joint_events']:.0f} of one member's "
-            f"{answer['events']:.0f} events at the {self.count_level(answer['counted_at'])} "
-            f"level. By that count, the chance is {answer['counted']:.2g}."
+            f"{text}. In the record, at the {level}, all passed in {answer['joint_events']:.0f} of "
+            f"one member's {answer['events']:.0f} events, and in {answer['joint_rows']:.0f} of its "
+            f"{answer['rows']:.0f} {self.window_name}s. By that second count, the chance is "
+            f"{answer['counted']:.2g}."
         )
-
-
-def _rounded(years: float) -> str:
-    return f"{float(f'{years:.2g}'):,.12g}"
 
 
 def gather_answers(
@@ -84,24 +105,32 @@ def gather_answers(
     n_events: int = 0,
     n_boot: int = 0,
     seed: Seed = 0,
+    after_bootstrap: Callable[[], object] = lambda: None,
 ) -> Answers:
     """Ask every question. What was asked for by name must succeed, and the rest may give a note."""
     notes = list(risk.notes)
+    if not n_boot:
+        text = f"The chances have no intervals here. To add them, give n_boot={USUAL_RESAMPLES}."
+        notes.append(Note(text, "bootstrap"))
     levels = how_many = events = together = stress = None
     with warnings_as_notes() as caught:
-        pairs = risk.pairs(level, years=years, n_boot=n_boot, seed=seed)
-        if members:
-            together = risk.together(members, level, years=years, n_boot=n_boot, seed=seed)
+        # A misspelt name fails before the slow steps.
         if given is not None:
             stress = risk.stress(given, level, years=years)
+        if members:
+            together = risk.together(members, level, years=years, n_boot=n_boot, seed=seed)
+            after_bootstrap()
+        pairs = risk.pairs(level, years=years, n_boot=n_boot, seed=seed)
+        after_bootstrap()
         try:
             levels = risk.levels(level, years=years).to_frame()
             if n_boot:
                 levels = risk.level_intervals(level, years=years, n_boot=n_boot, seed=seed)
         except ValueError as error:
             notes.append(Note(f"There are no levels or events. {error}", "units"))
+        after_bootstrap()
         try:
-            how_many = risk.how_many(level, years=years)
+            how_many = risk.how_many(level, years=years, n_boot=n_boot, seed=seed)
             if n_events and levels is not None:
                 events = risk.events(n_events, level, years=years, seed=seed)
         except ValueError as error:
@@ -112,6 +141,7 @@ def gather_answers(
     return Answers(
         risk=risk,
         level_name=name_level(level, years),
+        by_years=years is not None,
         conditional=risk._as_matrix(pairs),
         pairs=pairs,
         levels=levels,

@@ -1,4 +1,8 @@
-"""Fit on one year in four, and predict the joint extremes of the other three."""
+"""Fit on one year in four, and predict the joint extremes of the other three.
+
+The error is the root mean square of predicted less observed χ(u) over the pairs. The extent is the
+ratio of the predicted to the observed mean of 1 + Σₖ χᵢₖ(u), the number that pass when i does.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -40,11 +44,11 @@ def gaussian_chances(sample: Sample, shares: Array) -> Array:
         response_shares = (sample.nearby > laplace_level(shares)).sum(axis=0) / n_seen
     correlation = normal_correlation(sample.scores, responses).clip(-0.9999, 0.9999)
     levels, spread = -special.ndtri(response_shares), np.sqrt(1 - correlation**2)
-    total, steps = np.zeros(correlation.shape), (np.arange(64) + 0.5) / 64
-    for step in steps:
-        given = -special.ndtri(step * shares)[:, None]
+    total, midpoints = np.zeros(correlation.shape), (np.arange(64) + 0.5) / 64
+    for midpoint in midpoints:
+        given = -special.ndtri(midpoint * shares)[:, None]
         total += special.ndtr((correlation * given - levels) / spread)
-    return total / len(steps)
+    return total / len(midpoints)
 
 
 def normal_correlation(first: Array, second: Array) -> Array:

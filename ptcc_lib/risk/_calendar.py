@@ -12,7 +12,9 @@ from ptcc_lib._core.inputs import Array
 _BREAK = 7
 # A time of the week or year is no part of the record if it has under this share of the most rows.
 _SELDOM = 0.25
-_SPELL = 50
+# The step is checked in each batch of so many rows.
+_BATCH = 50
+_DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4, "year": 365}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,13 @@ class Calendar:
     step: float
     rows_per_day: float
     uneven: bool
+
+    @property
+    def row_name(self) -> str:
+        """What a reader would call one row."""
+        names = [name for name, days in _DAYS_IN.items() if abs(self.step / days - 1) < 0.05]
+        is_one_step = not self.uneven and self.rows_per_day * self.step < 1.05
+        return names[0] if names and is_one_step else "row"
 
     def rows_in_year(self, seen: np.ndarray | None = None) -> float:
         """Count a full year's rows, less any season that the rows ``seen`` leave out."""
@@ -63,26 +72,39 @@ def lay_out(values: Array, dates: pd.DatetimeIndex | None) -> tuple[Array, Array
     step = moving[moving < 1.5 * np.quantile(moving, 0.05)].mean()
     n_steps = np.round(waits / step).astype(int)
 
-    slots = np.append(0, n_steps.cumsum())
-    in_week = round(7 / step) if step < 1.5 and 7 / step < len(slots) / 10 else 1
-    counts = np.bincount(slots % in_week, minlength=in_week)
-    is_open = counts >= _SELDOM * counts.max()
-    open_slots = slots // in_week * is_open.sum() + is_open.cumsum()[slots % in_week]
+    open_steps, open_fraction = _without_closed_times(n_steps, step)
     # Each row is followed by the blanks that its wait calls for.
-    lengths = np.append(np.diff(open_slots).clip(1, _BREAK), 1)
+    lengths = np.append(open_steps.clip(1, _BREAK), 1)
     laid_out = np.full((lengths.sum(), values.shape[1]), np.nan)
     laid_out[lengths.cumsum() - lengths] = values
     stretches = np.append(0, np.cumsum(n_steps > _BREAK)).repeat(lengths)
 
-    rows_per_day = is_open.mean() / step * len(waits) / len(moving)
+    # The last factor allows for rows that share a date.
+    rows_per_day = open_fraction / step * len(waits) / len(moving)
     calendar = Calendar(dates.repeat(lengths), step, rows_per_day, _are_uneven(moving / step))
     return laid_out, stretches, calendar
 
 
+def _without_closed_times(n_steps: np.ndarray, step: float) -> tuple[np.ndarray, float]:
+    """Count each wait in open steps only, so that a market's Friday is one step from its Monday.
+
+    Also return the fraction of the week that is open.
+    """
+    ticks = np.append(0, n_steps.cumsum())
+    has_many_weeks = step < 1.5 and 7 / step < len(ticks) / 10
+    steps_in_week = round(7 / step) if has_many_weeks else 1
+    week, time_of_week = np.divmod(ticks, steps_in_week)
+    counts = np.bincount(time_of_week, minlength=steps_in_week)
+    is_open = counts >= _SELDOM * counts.max()
+    open_in_earlier_weeks = week * is_open.sum()
+    open_in_own_week = is_open.cumsum()[time_of_week]
+    return np.diff(open_in_earlier_weeks + open_in_own_week), is_open.mean()
+
+
 def _are_uneven(n_steps: Array) -> bool:
-    # However many rows are absent by chance, some in each spell still follow one another.
-    spells = np.resize(n_steps, (len(n_steps) // _SPELL + 1, _SPELL))
-    shortest = np.sort(spells)[:, 2]
+    # However many rows are absent by chance, some in each batch still follow one another.
+    batches = np.resize(n_steps, (len(n_steps) // _BATCH + 1, _BATCH))
+    shortest = np.sort(batches)[:, 2]
     off_the_grid = np.abs(n_steps - n_steps.round()) > 0.25
     is_mixed = shortest.max() > 1.5 * shortest.min()
     return bool(is_mixed or off_the_grid.mean() > 0.25 or np.median(n_steps) > _BREAK / 2)

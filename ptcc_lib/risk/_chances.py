@@ -1,6 +1,7 @@
 """From the fits, one for each variable, to the chances of pairs.
 
-Throughout, ``shares`` holds each variable's chance of passing its level in any one row.
+The chance is χ(u) at a finite level: P(Yₖ > vₖ | Yᵢ > vᵢ) = P(a y + y^b Z > vₖ), where y is vᵢ plus
+a standard exponential. ``shares`` holds each variable's P(Yᵢ > vᵢ) in any one row.
 """
 
 import numpy as np
@@ -32,6 +33,7 @@ def pair_chances(sample: Sample, shares: Array, depth: float = 1.0) -> Array:
 
 
 def chances_of(fits: list[Given], shares: Array, same_row: bool) -> Array:
+    """Return ``pair_chances`` from its fits. Without ``within``, a pair passes in the same row."""
     levels, size = laplace_level(shares), len(shares)
     chances, weights = np.empty((size, size)), np.empty((size, size))
     for i, given in enumerate(fits):

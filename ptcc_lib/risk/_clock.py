@@ -1,4 +1,9 @@
-"""Time in a record: which rows are near each other, and how many events a year holds."""
+"""Time in a record: which rows are near each other, and how many events a year holds.
+
+If a year has m rows, and a share p of them pass a level, then m p θ events pass it in a year. The
+extremal index θ is one over the mean number of rows in an event, and is estimated by runs (Coles,
+2001, section 5.3). The T-year return level has m p θ = 1 / T.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -28,21 +33,23 @@ class Clock:
     def dates(self) -> pd.DatetimeIndex | None:
         return None if self.calendar is None else self.calendar.dates
 
-    def highest_near(self, values: Array, reach: int, *, ahead: bool = True) -> Array:
-        """Replace each observed value by the highest within ``reach`` rows, in its stretch.
+    def highest_near(self, values: Array, within: int, *, ahead: bool = True) -> Array:
+        """Replace each observed value by the highest ``within`` so many rows, in its stretch.
 
         Without ``ahead``, later rows do not count.
         """
         from scipy.ndimage import maximum_filter1d
 
-        places = np.arange(len(values)) + reach * self.stretches
-        spaced = np.full((places[-1] + 1, *values.shape[1:]), -np.inf)
-        spaced[places] = np.where(np.isnan(values), -np.inf, values)
-        size, origin = (2 * reach + 1, 0) if ahead else (reach + 1, reach // 2)
-        highest = maximum_filter1d(spaced, size, axis=0, mode="nearest", origin=origin)[places]
+        # Padding between the stretches keeps them out of each other's sight.
+        rows = np.arange(len(values)) + within * self.stretches
+        padded = np.full((rows[-1] + 1, *values.shape[1:]), -np.inf)
+        padded[rows] = np.where(np.isnan(values), -np.inf, values)
+        size, origin = (2 * within + 1, 0) if ahead else (within + 1, within // 2)
+        highest = maximum_filter1d(padded, size, axis=0, mode="nearest", origin=origin)[rows]
         return np.where(np.isnan(values), np.nan, highest)
 
     def event_rates(self, series: Array) -> "EventRates":
+        """Take each event's peak as a level, and count the rows and the events that reach it."""
         assert self.calendar is not None
         known = in_order(series)
         # Of equal values only the first can be the peak of an event.
@@ -56,7 +63,7 @@ class Clock:
         n_rows, n_events, seen = n_rows[used], n_events[used], ~np.isnan(series)
         # Scattered gaps hide some of an event's further rows, and so make events look short.
         visible = max(np.sum(seen[1:] & seen[:-1]) / seen[1:].sum().clip(min=1), seen.mean())
-        lengths = 1 + (n_rows / n_events - 1) / visible
+        lengths = 1 + (n_rows / n_events - 1) / visible  # 1 / θ
         shares = n_rows / len(known)
         in_year = np.maximum.accumulate(shares * self.calendar.rows_in_year(seen) / lengths)
         # This is the error of a mean of geometric lengths.

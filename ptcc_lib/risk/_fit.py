@@ -8,7 +8,7 @@ from scipy import special
 from ptcc_lib._core.inputs import Table, check_count
 from ptcc_lib._core.notes import Note, doubt, warn_of
 from ptcc_lib._core.threads import threads_for
-from ptcc_lib.observations import Observations, observe
+from ptcc_lib.observations import Observations, _runs, observe
 from ptcc_lib.risk._backtest import run_backtest
 from ptcc_lib.risk._chances import shared_extremes
 from ptcc_lib.risk._clock import Clock
@@ -18,17 +18,19 @@ from ptcc_lib.risk._sample import FEWEST_ROWS, Sample
 
 _FEWEST_OBSERVATIONS, _FEWEST_TIED = 50, 4
 # At a drift of 0.2, extremes are four times as common at one end of the record as at the other.
-_SPELLS, _LEAST_DRIFT, _TREND_LEVEL = 20, 0.2, 0.005
+_SPELLS, _LEAST_DRIFT, _TREND_SIGNIFICANCE = 20, 0.2, 0.005
+# Events are slow if, on average, they stay extreme for this many days and this many rows.
+_SLOW_DAYS, _SLOW_ROWS = 10, 3
 _GAPS = (
     "Each pair is judged on the rows that it shares. For a set of variables, a gap in an extreme "
     "row takes its residual from the most similar extreme row."
 )
 _FAR_LEVELS = (
     "Above the highest level at which the record can count, the dependence may hold or fade, and a "
-    "record seldom settles which. The chances weigh both, and their intervals take in the count."
+    "record seldom settles which. The chances weigh both, and any intervals allow for either."
 )
 _UNEVEN = (
-    "The time steps are mixed or irregular. Return periods, events and the reach of together all "
+    "The time steps are mixed or irregular. Return periods, events and the meaning of together all "
     "take the shortest usual step for the whole record. Resample it to one step."
 )
 
@@ -92,6 +94,7 @@ def joint_risk(
         *_unknown_pairs(record, sample),
         *_trends(record, sample, extremes),
         *_caps(record),
+        *_slow_events(record, clock, extremes),
         *_method_notes(extremes, clock, within),
         too_short if backtest is None else backtest.verdict(),
     ]
@@ -132,7 +135,7 @@ def _trends(record: Observations, sample: Sample, extremes: list[np.ndarray]) ->
         if abs(counts @ spells) > _LEAST_DRIFT * len(rows):
             unexplained = 1 - np.corrcoef(spells, np.sqrt(counts))[0, 1] ** 2
             p_value = special.betainc(_SPELLS / 2 - 1, 0.5, unexplained)
-            drifts[k] = p_value < _TREND_LEVEL / len(extremes)
+            drifts[k] = p_value < _TREND_SIGNIFICANCE / len(extremes)
     if not (drifts.any() and record.in_order):
         return []
     text = (
@@ -144,7 +147,7 @@ def _trends(record: Observations, sample: Sample, extremes: list[np.ndarray]) ->
 
 
 def _caps(record: Observations) -> list[Note]:
-    """Doubt a most extreme value that recurs, though too seldom to be taken for a limit."""
+    """Doubt a most extreme value that recurs, though too seldom to be taken for a bound."""
     values = record.sign * record.values
     is_top = values == np.nanmax(values, axis=0)
     n_returns = np.sum(is_top[1:] & ~is_top[:-1], axis=0)
@@ -154,6 +157,24 @@ def _caps(record: Observations) -> list[Note]:
         "bed. Levels near it or beyond are passed more often than their names say."
     )
     return [doubt(text, "ties", record.labels[capped])] if capped.any() else []
+
+
+def _slow_events(record: Observations, clock: Clock, extremes: list[np.ndarray]) -> list[Note]:
+    """Doubt a tail that is fitted to the rounded tops of a few long events, and so looks short."""
+    if clock.calendar is None:
+        return []
+    lengths = np.array([len(rows) / _runs.count_runs(rows, clock.run_length) for rows in extremes])
+    days = lengths * clock.calendar.step
+    slow = (days > _SLOW_DAYS) & (lengths > _SLOW_ROWS)
+    if not slow.any():
+        return []
+    text = (
+        f"In {record.name(slow)}, an event stays extreme for about {np.median(days[slow]):.0f} "
+        "days, as when one snowpack or one drought sets a whole season. Return levels then tend to "
+        "be passed more often than their names say, and their intervals are too narrow. Check them "
+        "against a fit to each year's most extreme value."
+    )
+    return [doubt(text, "slow-events", record.labels[slow])]
 
 
 def _unknown_pairs(record: Observations, sample: Sample) -> list[Note]:

@@ -63,7 +63,7 @@ def passing_shares(
         return shares, []
     used = f"in {100 * shares[worst]:.3g}% of the rows"
     if years is not None:
-        used = f"once in {1 / rates[worst].in_year(shares[worst]):.3g} years"
+        used = how_often(float(1 / rates[worst].in_year(shares[worst])))
     text = (
         f"Equal values, as from a capped sensor, a dry bed or removed seasons, leave no "
         f"{name_level(level, years)} in {name_columns(moved)}. The answers are for another: in "
@@ -75,7 +75,21 @@ def passing_shares(
 def name_level(level: float | None, years: float | None) -> str:
     if years is None:
         return f"{USUAL_LEVEL if level is None else level:.12g} level"
-    return f"{years:,.12g}-year level"
+    return f"{years:,.12g}-year level" if years >= 1 else f"level passed {how_often(years)}"
+
+
+def how_often(years: float) -> str:
+    """Put a return period in words, to two digits."""
+    if not np.isfinite(years):
+        return "too seldom to estimate"
+    if years >= 1.05:
+        return f"once in {two_digits(years)} years"
+    times = two_digits(max(1 / years, 1))
+    return {"1": "once a year", "2": "twice a year"}.get(times, f"{times} times a year")
+
+
+def two_digits(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,.12g}"
 
 
 def beyond_the_record(

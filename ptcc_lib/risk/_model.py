@@ -1,10 +1,12 @@
-"""The conditional model of Heffernan and Tawn (2004), with room for dependence that holds.
+"""The conditional model of Heffernan and Tawn (2004), with room for asymptotic dependence.
 
-When one variable has a high Laplace score y, each other one is ``slope * y + y**power * Z``. The
-residuals Z do not depend on y, and get no law of their own: the observed rows of them stand in.
+When one variable has a high Laplace score y, each other one is a y + y^b Z, with the ``slope`` a
+and the ``power`` b (their α and β). The residuals Z do not depend on y, and get no law of their
+own: the observed rows of them stand in.
 
-Such a fit nearly always lets the dependence fade. So a share of the events is replayed with a slope
-of 1 and a power of 0, under which it holds. The record's highest rows decide how large a share.
+Any a < 1 is asymptotic independence: the dependence *fades*. A fit nearly always finds that. So a
+fraction ``hold`` of the events is replayed with a = 1 and b = 0, which is asymptotic dependence:
+it *holds*. This mixture is our own addition, and the record's highest events decide its weight.
 """
 
 from dataclasses import dataclass, replace
@@ -21,7 +23,7 @@ _ROUNDING = 1e-9
 _GOLDEN = (np.sqrt(5) - 1) / 2
 # So many events test the fit, and so many standard errors of its miss are put down to noise.
 _TEST_EVENTS, _ALLOWANCE = 80, 0.75
-_STEPS = (np.arange(5) + 0.5) / 5
+_TEST_QUANTILES = (np.arange(5) + 0.5) / 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Given:
 
     ``scores`` and ``residuals`` have a row for each extreme row of the record, and ``starts``
     lists the first of each event. A column that is observed in too few of them has only NaN for
-    residuals. ``hold`` is each column's share of events in which the dependence holds.
+    residuals. ``hold`` is each column's fraction of events in which the dependence holds.
     """
 
     variable: int
@@ -53,8 +55,8 @@ class Given:
 
     def at(self, y: Array | float, rows: np.ndarray | slice = slice(None)) -> Array:
         """Replay these rows of residuals with the given variable moved to ``y``."""
-        holds, leads = self._holding()
-        return np.where(holds[rows], y + leads[rows], self.fading(y, rows))
+        holds, offsets = self._holding()
+        return np.where(holds[rows], y + offsets[rows], self.fading(y, rows))
 
     def fading(self, y: Array | float, rows: np.ndarray | slice = slice(None)) -> Array:
         """Replay them by the fitted slopes and powers alone."""
@@ -68,8 +70,8 @@ class Given:
         y = levels[self.variable] + _EXCESSES[:, None, None] - below
         passed = self.residuals > (levels - self.slope * y) / self._spread(y)
         if self.hold.any():
-            holds, leads = self._holding()
-            passed = (passed & ~holds) | (holds & (leads > levels - y))
+            holds, offsets = self._holding()
+            passed = (passed & ~holds) | (holds & (offsets > levels - y))
         passed[..., self.variable] = y[..., 0] > levels[self.variable]
         return passed
 
@@ -86,10 +88,14 @@ class Given:
 
     def columns(self, columns: np.ndarray) -> "Given":
         """Keep only these columns, among which is the given variable."""
-        parts = self.slope, self.power, self.hold, self.scores, self.residuals
-        slope, power, hold, scores, residuals = (part[..., columns] for part in parts)
+        fields = self.slope, self.power, self.hold, self.scores, self.residuals
+        slope, power, hold, scores, residuals = (field[..., columns] for field in fields)
         variable = columns.tolist().index(self.variable)
         return Given(variable, slope, power, hold, scores, residuals, self.starts)
+
+    def without_holding(self) -> "Given":
+        """Return the plain fit of Heffernan and Tawn."""
+        return replace(self, hold=np.zeros_like(self.hold))
 
     def without_gaps(self, columns: np.ndarray) -> "Given":
         """In these columns, give a missing residual that of the most similar row which has one."""
@@ -124,17 +130,18 @@ def fit_given(sample: Sample, variable: int, share: float, depth: float = 1.0) -
     slope, power = slopes_and_powers(y, scores)
     fit = Given(variable, slope, power, np.zeros_like(slope), scores, scores, rows)
     fit = fit.on(scores, rows, sample.run_length)
-    # Up to its threshold and the usual level, backtests find the fit sound. It strays beyond them.
+    # Backtests find the plain fit sound up to its threshold and the usual level. Holding is phased
+    # in over the next unit of score.
     sound = np.maximum(y.min(initial=np.inf), laplace_level(1 - USUAL_LEVEL))
-    rise = np.clip(laplace_level(share) - sound, 0, 1)
-    return replace(fit, hold=rise * _share_that_holds(fit)) if rise else fit
+    phase = np.clip(laplace_level(share) - sound, 0, 1)
+    return replace(fit, hold=phase * _fraction_that_holds(fit)) if phase else fit
 
 
-def _share_that_holds(fit: Given) -> Array:
+def _fraction_that_holds(fit: Given) -> Array:
     """Find where the record's highest events lie between dependence that fades (0) and holds (1).
 
-    The measure is how far *both* variables rise above a high level, as a share of how far the
-    given one does. That is the count of joint extremes, pooled over all higher levels.
+    The measure is E(min(Y, y) − v)₊ / E(y − v)₊: how far *both* variables rise above a high level
+    v, over how far the given one does. That is a weighted mean of χ(u) over all levels above v.
     """
     y, seen = fit.heights, ~np.isnan(fit.residuals)
     peaks = np.sort(np.maximum.reduceat(y[:, 0], fit.starts))[::-1]
@@ -142,17 +149,17 @@ def _share_that_holds(fit: Given) -> Array:
     if level == peaks[0]:
         return fit.hold
 
-    def joint_share(scores: Array, heights: Array) -> Array:
+    def mean_chi(scores: Array, heights: Array) -> Array:
         both = np.einsum("jrk->k", np.fmax(np.minimum(scores, heights) - level, 0))
         alone = np.einsum("jrk,rk->k", np.fmax(heights - level, 0), seen)
         return both / alone.clip(min=_ROUNDING)
 
     # Both kinds of replay are tried at a few heights that are typical of those events.
     high = np.sort(y[y > level])
-    steps = high[(_STEPS * len(high)).astype(int), None, None]
-    counted = joint_share(fit.scores[None], y[None])
-    fading = joint_share(fit.fading(steps), steps)
-    holding = joint_share(fit.scores - y + steps, steps)
+    typical = high[(_TEST_QUANTILES * len(high)).astype(int), None, None]
+    counted = mean_chi(fit.scores[None], y[None])
+    fading = mean_chi(fit.fading(typical), typical)
+    holding = mean_chi(fit.scores - y + typical, typical)
     n_events = np.logical_or.reduceat(seen & (y > level), fit.starts).sum(axis=0)
     middle = ((fading + holding) / 2).clip(0.01, 0.99)
     noise = np.sqrt(middle * (1 - middle) / n_events.clip(min=1))

@@ -1,4 +1,8 @@
-"""From observations to what the model is fitted on: scores, laid out in time."""
+"""From observations to what the model is fitted on: scores, laid out in time.
+
+The run length follows from the intervals estimate of the extremal index (Ferro and Segers, 2003),
+and the block length from the rule of Politis and White (2004). Each is the median over the columns.
+"""
 
 import numpy as np
 

@@ -16,15 +16,15 @@ from ptcc_lib._core.notes import Note, warn_of
 from ptcc_lib.observations import Observations
 from ptcc_lib.observations._nodes import Nodes, node_table
 from ptcc_lib.risk._backtest import Backtest, run_backtest
-from ptcc_lib.risk._chances import chances_of, check_overlap, pair_chances, shared_extremes
+from ptcc_lib.risk._chances import chances_of, check_overlap, pair_chances
 from ptcc_lib.risk._clock import Clock, EventRates
-from ptcc_lib.risk._counts import count_joint, disagreements, with_limits
-from ptcc_lib.risk._intervals import FEWEST_RESAMPLES, Bootstrap, generator
+from ptcc_lib.risk._counts import count_joint, disagreements
+from ptcc_lib.risk._intervals import FEWEST_RESAMPLES, USUAL_RESAMPLES, Bootstrap, generator
 from ptcc_lib.risk._levels import beyond_the_record, check_level, passing_shares
 from ptcc_lib.risk._model import fit_given
 from ptcc_lib.risk._prepare import prepare
 from ptcc_lib.risk._sample import USUAL_LEVEL, Sample, laplace_level
-from ptcc_lib.risk._sets import SetModel
+from ptcc_lib.risk._sets import SetModel, three_readings
 from ptcc_lib.risk._units import Margin
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class JointRisk(Summarised):
         level: float | None = None,
         *,
         years: float | None = None,
-        n_boot: int = 200,
+        n_boot: int = USUAL_RESAMPLES,
         confidence: float = 0.9,
         seed: Seed = 0,
     ) -> pd.DataFrame:
@@ -96,10 +96,9 @@ class JointRisk(Summarised):
             found = np.array([law.values(scores[:, k])[0] for k, law in enumerate(margins)])
             return np.log(((found - usual) / np.where(distance, distance, np.inf)).clip(min=1e-3))
 
-        reach = Bootstrap(self._block_length, n_boot, confidence, seed).reach(
-            log_ratio, len(values)
-        )
-        low, high = np.sort(usual + distance * np.exp([-reach, reach]), axis=0)
+        bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
+        half_width = bootstrap.half_width(bootstrap.repeat(log_ratio, len(values)))
+        low, high = np.sort(usual + distance * np.exp([-half_width, half_width]), axis=0)
         low = np.where(np.nanmin(values, axis=0) >= 0, low.clip(min=0), low)
         return pd.DataFrame({"level": levels, "low": low, "high": high}, self._record.labels)
 
@@ -126,11 +125,13 @@ class JointRisk(Summarised):
         The index is (``given``, ``variable``). ``counted`` is the same chance as the record shows
         it at the level ``counted_at``, a quantile or a number of years as in the question. That
         is the level asked for or, if under 20 events of the given variable pass it, the highest
-        that 20 do. ``events`` is their number, and the other variable joined ``joint_events``.
+        that 20 do. Like the chance, it goes by rows: it is ``joint_rows`` over ``rows``. Those rows
+        make up ``events`` events, and the other variable joined ``joint_events`` of them.
 
         ``n_boot`` adds the limits ``low`` and ``high``, from a bootstrap in blocks. They allow for
         the record's length and the choice of threshold, but not for the error in how many rows an
-        event lasts. Above ``counted_at`` they also take in the count and its upper limit.
+        event lasts. They also take in the plain fit, whose dependence fades, and above
+        ``counted_at`` the count and its upper limit.
         """
         sample, shares = self._sample, self._shares(level, years)
         fits = [fit_given(sample, i, share) for i, share in enumerate(shares)]
@@ -140,10 +141,10 @@ class JointRisk(Summarised):
         table = pd.DataFrame({key: np.concatenate([c[key] for c in counts]) for key in counts[0]})
         table.insert(0, "chance", chances)
         if n_boot:
-            limits = Bootstrap(self._block_length, n_boot, confidence, seed).chance_limits(
-                chances, lambda part, depth: pair_chances(part, shares, depth).ravel(), sample
-            )
-            table = with_limits(table, limits, shared_extremes(sample, shares).ravel(), confidence)
+            bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
+            low, high = bootstrap.pair_limits(sample, shares, fits, table)
+            table.insert(1, "low", low)
+            table.insert(2, "high", high)
         labels = self._record.labels.to_flat_index()
         table.index = pd.MultiIndex.from_product([labels, labels], names=["given", "variable"])
         table = table[~np.eye(len(labels), dtype=bool).ravel()]
@@ -155,7 +156,7 @@ class JointRisk(Summarised):
         level: float | None = None,
         *,
         years: float | None = None,
-        n_boot: int = 200,
+        n_boot: int = USUAL_RESAMPLES,
         confidence: float = 0.9,
         seed: Seed = 0,
     ) -> pd.DataFrame:
@@ -178,36 +179,38 @@ class JointRisk(Summarised):
 
         With ``within``, it is that of all passing in a given window of ``within + 1`` rows. With
         dates, ``years`` in the result is the mean time between such events. ``n_boot`` adds the
-        limits ``low`` and ``high`` of the chance. A chance of zero means that it is too small for
-        the record to show, and ``high`` then says how large it could be.
+        limits ``low`` and ``high`` of the chance, as in the last row of ``how_many``, and
+        ``years_low`` and ``years_high``. A chance of zero means that it is too small for the
+        record to show, and ``high`` then says how large it could be.
 
         The record's count follows as in ``pairs``, given the member that passes in fewest rows.
         ``counted`` is what the chance would be if the dependence held from ``counted_at`` on.
         """
         members = self._positions(variables)
         model, shares = self._set_model(members, level, years)
-        law, rarest = model.law(), int(model.rates.argmin())
-        # The count and its limits are chances given the rarest member.
-        rate = model.rates[rarest]
-        rates = [] if years is None else [self._rates[k] for k in members]
-        table = pd.DataFrame(count_joint(model.fits[rarest], model.levels, rates, as_set=True))
-        table.insert(0, "chance", law[-1] / rate)
+        chance, rarest_share = model.law()[-1], model.window_shares[model.rarest]
+        count = self._set_counts(model, members, years)[model.rarest].tail(1)
+        given = self.variables[members[model.rarest]]
+        if_given = count.assign(chance=chance / rarest_share)
+        warn_of(disagreements(if_given, lambda _: f"the whole set given {given!r}"))
+
+        answer, waits = {"chance": chance}, {}
         if n_boot:
             bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
-            limits = self._law_limits(law, members, shares, bootstrap)[:, -1:] / rate
-            n_rows = shared_extremes(self._sample.columns(members), shares).min()
-            table = with_limits(table, limits.clip(max=1), n_rows, confidence)
-            if rates:
-                # A set's chance scales with the rows that pass, which a return period leaves open.
-                table[["low", "high"]] *= (1 + rates[rarest].error) ** np.array([-1, 1])
-        given = self.variables[members[rarest]]
-        warn_of(disagreements(table, lambda _: f"the whole set given {given!r}"))
-        table[table.columns.intersection(["chance", "low", "high", "counted"])] *= rate
+            limits = self._set_limits(model, members, shares, years, bootstrap)
+            answer["low"], answer["high"] = limits[:, 0, -1]
         if self._clock.calendar is not None:
             own = [self._rates[k].in_year(share) for k, share in zip(members, shares, strict=True)]
             in_year = model.joint_events(np.array(own))
-            table.insert(3 if n_boot else 1, "years", 1 / in_year if in_year else np.inf)
-        return table.drop(columns="lowered").iloc[0].rename("together")
+            answer["years"] = _years_between(in_year)
+            if n_boot:
+                # Events are taken to be in proportion to the chance, and no more than a member's.
+                per_chance = in_year / chance if in_year and chance else min(own) / rarest_share
+                fewest, most = np.minimum(per_chance * limits[:, 0, -1], min(own))
+                waits = {"years_low": _years_between(most), "years_high": _years_between(fewest)}
+        answer |= count.drop(columns="lowered").iloc[0].to_dict() | waits
+        answer["counted"] *= rarest_share
+        return pd.Series(answer, name="together")
 
     def how_many(
         self,
@@ -223,19 +226,24 @@ class JointRisk(Summarised):
 
         For each number from 0, ``chance`` is that of exactly so many, and ``at_least`` that of so
         many or more. ``given_any`` is the chance of at least so many once any has passed.
-        ``among`` counts only those variables. ``n_boot`` adds ``low`` and ``high`` for ``chance``.
-        With ``within``, a window of ``within + 1`` rows takes the place of a row.
+        ``among`` counts only those variables. With ``within``, a window of ``within + 1`` rows
+        takes the place of a row. ``n_boot`` adds limits as in ``pairs``: ``low`` and ``high`` for
+        ``chance``, and ``at_least_low`` and so on for the other two.
         """
         members = self._positions(self.variables if among is None else among)
         model, shares = self._set_model(members, level, years)
-        law = model.law()
-        table = pd.DataFrame({"chance": law})
+        table = _with_none_passing(three_readings(model.law()))
         if n_boot:
             bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
-            table["low"], table["high"] = self._law_limits(law, members, shares, bootstrap)
-        table["at_least"] = table["chance"][::-1].cumsum()
-        table["given_any"] = (table["at_least"] / table.loc[1, "at_least"]).clip(upper=1)
-        return table.rename_axis("number")
+            limits = self._set_limits(model, members, shares, years, bootstrap)
+            low, high = map(_with_none_passing, limits)
+            # None pass least often when any passes most often.
+            low.loc[0, "chance"], high.loc[0, "chance"] = high["chance"][0], low["chance"][0]
+            table.insert(1, "low", low["chance"])
+            table.insert(2, "high", high["chance"])
+            for name in ("at_least", "given_any"):
+                table[f"{name}_low"], table[f"{name}_high"] = low[name], high[name]
+        return table
 
     def stress(
         self,
@@ -309,17 +317,18 @@ class JointRisk(Summarised):
         *,
         years: float | None = None,
         nodes: Nodes = None,
+        n_boot: int = 0,
     ) -> str:
         """Return a report as one page that works offline, and write it to ``path`` if given.
 
         Choosing a variable in it colours the network by each other variable's chance. ``nodes``
-        gives names and places, as in ``learn_network``.
+        gives names and places, as in ``learn_network``. ``n_boot`` adds 90% intervals.
         """
         from ptcc_lib.report._risk import render_risk
         from ptcc_lib.risk._answers import gather_answers
 
         table = node_table(nodes, self._record.labels)
-        html = render_risk(gather_answers(self, level, years), table)
+        html = render_risk(gather_answers(self, level, years, n_boot=n_boot), table)
         if path is not None:
             Path(path).write_text(html, encoding="utf-8", errors="replace")
         return html
@@ -340,9 +349,9 @@ class JointRisk(Summarised):
     def _rates(self) -> list[EventRates]:
         return [self._clock.event_rates(column) for column in self._sample.scores.T]
 
-    def _as_matrix(self, pairs: pd.DataFrame) -> pd.DataFrame:
+    def _as_matrix(self, pairs: pd.DataFrame, column: str = "chance") -> pd.DataFrame:
         table, labels = np.eye(len(self.variables)), self._record.labels
-        table[table == 0] = pairs["chance"]
+        table[table == 0] = pairs[column]
         return pd.DataFrame(table, labels, labels)
 
     @cached_property
@@ -359,11 +368,28 @@ class JointRisk(Summarised):
         check_overlap(self._sample.columns(members), shares, self._record.labels[members])
         return SetModel.fit(self._windowed, members, shares), shares
 
-    def _law_limits(self, law: Array, members: np.ndarray, shares: Array, boot: Bootstrap) -> Array:
-        def estimate(part: Sample, depth: float) -> Array:
-            return SetModel.fit(part, np.arange(len(members)), shares, depth).law()
+    def _set_counts(
+        self, model: SetModel, members: np.ndarray, years: float | None
+    ) -> list[pd.DataFrame]:
+        rates = [] if years is None else [self._rates[k] for k in members]
+        return [pd.DataFrame(count_joint(g, model.levels, rates, as_set=True)) for g in model.fits]
 
-        return boot.chance_limits(law, estimate, self._windowed.columns(members))
+    def _set_limits(
+        self,
+        model: SetModel,
+        members: np.ndarray,
+        shares: Array,
+        years: float | None,
+        bootstrap: Bootstrap,
+    ) -> Array:
+        counts = self._set_counts(model, members, years)
+        limits = bootstrap.set_limits(self._windowed.columns(members), shares, model, counts)
+        if years is not None:
+            # A chance in a row scales with the rows that pass, which a return period leaves open.
+            factor = 1 + self._rates[members[model.rarest]].error
+            limits[0, :2] /= factor
+            limits[1, :2] *= factor
+        return limits.clip(max=1)
 
     def _position(self, variable: Hashable) -> int:
         if variable not in self.variables:
@@ -412,3 +438,14 @@ class JointRisk(Summarised):
         chances = pair_chances(self._sample, self._sample.shares(1 - USUAL_LEVEL))
         labels = self._record.labels
         return headline, list(self.notes), pd.DataFrame(chances.round(2), labels, labels)
+
+
+def _years_between(events_in_year: float) -> float:
+    return 1 / events_in_year if events_in_year else np.inf
+
+
+def _with_none_passing(readings: Array) -> pd.DataFrame:
+    """Make ``three_readings`` a table, with a first row for the number 0."""
+    none = [max(1 - readings[1, 0], 0.0), 1.0, 1.0]
+    table = pd.DataFrame([none, *readings.T], columns=["chance", "at_least", "given_any"])
+    return table.rename_axis("number")

@@ -1,4 +1,8 @@
-"""Observations on the Laplace scale, and which of them are extreme."""
+"""Observations on the Laplace scale, and which of them are extreme.
+
+The value with rank r among n gets the score F⁻¹(r / (n + 1)), where F is the standard Laplace law:
+1 − F(y) = exp(−y) / 2 for y ≥ 0 (Keef, Papastathopoulos and Tawn, 2013).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -67,10 +71,10 @@ def share_between_ties(column: Array, share: float) -> float:
 class Sample:
     """Laplace scores, one column for each variable. A gap is NaN.
 
-    If only the row itself counts as "together", the next two fields are None. Otherwise, with a
-    reach of w rows, ``nearby`` holds each variable's highest score from w rows before to w rows
-    after, and ``windows`` its highest from w rows before to the row itself. Only questions about
-    a set need the windows. Extremes at most ``run_length`` rows apart are one event.
+    If only the row itself counts as "together", the next two fields are None. With ``within=w``,
+    ``nearby`` holds each variable's highest score from w rows before to w rows after, and
+    ``windows`` its highest from w rows before to the row itself. Only questions about a set need
+    the windows. Extremes at most ``run_length`` rows apart are one event.
     """
 
     scores: Array
@@ -85,13 +89,19 @@ class Sample:
 
     def rows(self, rows: np.ndarray) -> "Sample":
         """Rank some rows anew, as if they were the whole record. It takes counting, but no sort."""
-        n_rows = len(self.scores)
-        by_place = np.full((self.scores.shape[1], n_rows + 1), np.nan)
+        n_rows, size = self.scores.shape
+        # The extra place is that of the gaps, which stay NaN.
+        score_at_place = np.full((size, n_rows + 1), np.nan)
         for k, places in enumerate(self._places.scores.T):
-            counts = np.bincount(places[rows], minlength=n_rows)[:n_rows]
-            ranks = counts.cumsum() - (counts - 1) / 2
-            by_place[k, :n_rows] = laplace_level(1 - ranks / (counts.sum() + 1))
-        return self._places._changed(lambda table: by_place[np.arange(len(by_place)), table[rows]])
+            n_tied = np.bincount(places[rows], minlength=n_rows)[:n_rows]
+            mean_ranks = n_tied.cumsum() - (n_tied - 1) / 2
+            score_at_place[k, :n_rows] = laplace_level(1 - mean_ranks / (n_tied.sum() + 1))
+
+        def new_scores(places: Array) -> Array:
+            columns = np.arange(size)
+            return score_at_place[columns, places[rows]]
+
+        return self._places._changed(new_scores)
 
     @cached_property
     def _places(self) -> "Sample":
@@ -112,6 +122,7 @@ class Sample:
         return self._changed(lambda table: table[:, columns])
 
     def _changed(self, change: Callable[[Array], Array]) -> "Sample":
+        """Apply one change to each of the three tables."""
         nearby = None if self.nearby is None else change(self.nearby)
         windows = None if self.windows is None else change(self.windows)
         return Sample(change(self.scores), nearby, windows, self.run_length)

@@ -1,4 +1,9 @@
-"""From Laplace scores back to a variable's own units."""
+"""From Laplace scores back to a variable's own units, by peaks over a threshold.
+
+If a share ζ of the rows pass the threshold u, and their excesses are generalised Pareto with scale
+σ and shape ξ, then a smaller share p pass u + σ ((ζ / p)^ξ − 1) / ξ (Coles, 2001, section 4.3).
+Every row above u is fitted, and not just the peaks of events.
+"""
 
 from dataclasses import dataclass
 
@@ -31,7 +36,7 @@ class Margin:
         record = column[:1] if np.isnan(column).all() else in_order(sign * column)
         threshold = record[-1 - int(tail_share(len(record), depth) * len(record))]
         excesses = record[record > threshold] - threshold
-        # A limit that the record reaches again and again, such as a dry bed, is not passed.
+        # A bound that the record reaches again and again, such as a dry bed, is not passed.
         if len(excesses) < FEWEST_ROWS or record[-FEWEST_ROWS] == record[-1]:
             return cls(record, sign)
         share = len(excesses) / len(record)
@@ -58,13 +63,14 @@ def fit_pareto(excesses: Array) -> tuple[float, float]:
     """
     from scipy.optimize import minimize_scalar
 
-    def shape_and_scale(bend: float) -> tuple[float, float]:
-        ratio = np.expm1(bend) / excesses.max()
+    def shape_and_scale(log_growth: float) -> tuple[float, float]:
+        # The search is over log(1 + ξ x / σ) at the largest excess x, so any value is allowed.
+        ratio = np.expm1(log_growth) / excesses.max()
         shape = np.log1p(ratio * excesses).mean()
         return shape, shape / ratio
 
-    def loss(bend: float) -> float:
-        shape, scale = shape_and_scale(bend)
+    def loss(log_growth: float) -> float:
+        shape, scale = shape_and_scale(log_growth)
         return shape + np.log(scale)
 
     return shape_and_scale(minimize_scalar(loss, bounds=(-10, 30)).x)

@@ -6,7 +6,10 @@ const rows = [...body.rows];
 // A chance that could not be estimated is −1.
 function show() {
   const given = menu.selectedIndex;
-  const words = k => (chances[given][k] < 0 ? "unknown" : `${Math.round(100 * chances[given][k])}%`);
+  const percent = chance => `${Math.round(100 * chance)}%`;
+  const words = k => (chances[given][k] < 0 ? "unknown" : percent(chances[given][k]));
+  const interval = k =>
+    k === given || limits[0][given][k] < 0 ? "" : limits.map(end => percent(end[given][k])).join(" to ");
   const share = k => `${100 * Math.max(chances[given][k], 0)}%`;
   for (const node of nodes) {
     const k = Number(node.dataset.node);
@@ -19,6 +22,7 @@ function show() {
     const bar = row.cells[1].firstElementChild;
     bar.textContent = words(k);
     bar.style.setProperty("--share", share(k));
+    if (limits.length) bar.nextElementSibling.textContent = interval(k);
     row.classList.toggle("given", k === given);
   });
   const order = [...rows.keys()].sort((a, b) => chances[given][b] - chances[given][a]);
