@@ -24,6 +24,7 @@ class Environment:
         self.python = self.programs / "python"
         if by == "venv":
             venv.create(folder / "env", with_pip=True)
+            self.add("setuptools")  # Python 3.11 brings one that is older than the pinned one.
         else:
             self.run(TOOLS / "uv", "venv", "--python", sys.executable, "env")
 

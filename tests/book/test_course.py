@@ -1,11 +1,10 @@
 """Go from the built site, served on loopback, to a running notebook, with nothing but a kernel."""
 
-import re
 import threading
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import unquote, urljoin
+from urllib.parse import urljoin
 
 import nbformat
 import pytest
@@ -101,13 +100,12 @@ def test_the_archive_s_links_reach_its_own_files_and_places():
     reached = set()
     for name, notebook in notebooks.items():
         for link in (link for link in targets(notebook) if "://" not in link):
-            path, _, anchor = unquote(urljoin(name, link)).partition("#")
-            cells = notebooks[path].cells
-            headings = re.findall(r"^#+ (.*)", "\n".join(c.source for c in cells), re.MULTILINE)
-            places = [f"cell-id={c.id}" for c in cells] + [h.replace(" ", "-") for h in headings]
-            assert not anchor or anchor in places, (name, link)
+            path, _, cell = urljoin(name, link).partition("#cell-id=")
+            assert cell in ["", *(cell.id for cell in notebooks[path].cells)], (name, link)
             reached.add(path)
     assert reached >= {f"ptcc-course/{name}.ipynb" for name in PAGES}
+    glossary = (ROOT / "book" / "glossary.md").read_text("utf-8")
+    assert len(targets(notebooks["ptcc-course/glossary.ipynb"])) == glossary.count("](")
     brief = notebooks["ptcc-course/project.ipynb"].cells
     page = (ROOT / "book" / "coursework.md").read_text("utf-8")
     assert len(brief) > 2 and all(cell.source.lstrip("#")[:40] in page for cell in brief)

@@ -38,7 +38,7 @@ def refusal(tmp_path):
 
     def refusal(files, site=""):
         for name, text in files.items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
         cell = CELL.replace('SITE = ""', f'SITE = "{site}"')
         variables = os.environ | {"PATH": "", "PYTHONPATH": str(tmp_path / "packages")}
@@ -74,6 +74,20 @@ def test_the_cell_says_why_pip_was_refused(refusal):
     pip = "raise SystemExit('error: externally-managed-environment')"
     error = refusal({WHEEL: "", "packages/pip.py": pip})
     assert "The system manages this Python" in error and "-m venv" in error
+    assert "packages here" not in error, "pip would be refused again"
+
+
+def test_each_package_in_use_is_pinned_once_if_pip_can_read_its_version(refusal, tmp_path):
+    installed = {
+        "packages/numpy-1.26.4": "numpy\nVersion: 1.26.4",
+        "packages/~umpy-1.20.0": "numpy\nVersion: 1.20.0",  # Left by an interrupted pip.
+        "packages/~cipy-1.9.0": "scipy\nVersion: 1.9.0",
+        "packages/distro_info-0.23": "distro-info\nVersion: 0.23ubuntu1",
+    }
+    files = {f"{path}.dist-info/METADATA": f"Name: {text}" for path, text in installed.items()}
+    pip = f"import shutil; shutil.copy('pins.txt', {str(tmp_path)!r})"
+    refusal({WHEEL: "", "packages/pip.py": pip, **files})
+    assert (tmp_path / "pins.txt").read_text().split() == ["numpy==1.26.4"]
 
 
 @pytest.fixture

@@ -73,15 +73,15 @@ def test_a_solution_shows_nothing_until_it_is_clicked_even_once_it_has_run(cours
     nbformat.write(chapter, course / "small.ipynb")
     page = open_in_lab("small.ipynb")
     notebook = page.locator(".jp-Notebook")
-    page.get_by_text("Show the solution").wait_for()
+    page.locator("summary").wait_for()
     assert "secret" not in notebook.inner_text()
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     page.get_by_text("The end").wait_for()
     assert "secret" not in notebook.inner_text()
-    page.get_by_text("Show the solution").click()
+    page.locator("summary").click()
     page.locator(".jp-Placeholder-content", has_text="# Solution").click()
     for answer in ("The secret is a product.", "secret 42"):
-        expect(page.get_by_text(answer)).to_be_visible()
+        expect(notebook).to_contain_text(answer, use_inner_text=True)
 
 
 def test_a_link_opens_a_chapter_at_its_heading(open_in_lab):

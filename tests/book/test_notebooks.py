@@ -157,7 +157,8 @@ def test_a_link_stays_in_the_archive_if_its_target_is_there(site):
     ]
     follow = partial(in_archive, contents, site, "notebooks/worksheets/theory")
     assert follow("../../book/glossary.md") == "../glossary.ipynb"
-    assert follow("../../book/coursework.md#the-brief") == "../project.ipynb#The-brief"
+    brief = contents["book/coursework"].cells[1].id
+    assert follow("../../book/coursework.md#the-brief") == f"../project.ipynb#cell-id={brief}"
     assert follow("../../book/coursework.md#a-week") == (
         site and f"{site}/book/coursework.html#a-week"
     )

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from urllib.parse import quote, urljoin
+from urllib.parse import urljoin
 
 from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat import NotebookNode
@@ -47,21 +47,23 @@ def pages_as_notebooks(pages: dict[str, str]) -> dict[str, NotebookNode]:
     return notebooks
 
 
-def _anchors(notebook: NotebookNode) -> dict[str, str]:
-    """Translate the site's names for a notebook's cells and headings into JupyterLab's."""
-    anchors = {cell.id: f"#cell-id={cell.id}" for cell in notebook.cells}
+def _cells_by_anchor(notebook: NotebookNode) -> dict[str, str]:
+    """Return the id of the cell to which each of the site's anchors leads."""
+    ids = {cell.id: cell.id for cell in notebook.cells}
     for cell in notebook.cells:
-        for title in _HEADING.findall(cell.source) if cell.cell_type == "markdown" else []:
-            anchors[default_slugify(title)] = "#" + quote(title.replace(" ", "-"))
-    return anchors
+        if cell.cell_type == "markdown":
+            ids |= {default_slugify(title): cell.id for title in _HEADING.findall(cell.source)}
+    return ids
 
 
 def in_archive(contents: dict[str, NotebookNode], address: str, docname: str, target: str) -> str:
     """Return where a link of ``docname`` leads: within the archive, or else on the site."""
     path, _, anchor = urljoin(f"/{docname}.ipynb", target).partition("#")
     linked = posixpath.splitext(path)[0].lstrip("/")
-    anchors = _anchors(contents[linked]) if linked in contents else {}
-    if not anchors or (linked in _ONLY_SECTION and anchor not in anchors):
-        return on_site(address, docname, target)
-    to_top = "../" * file_name(docname).count("/")
-    return to_top + file_name(linked) + anchors.get(anchor, "")
+    if linked in contents:
+        file = "../" * file_name(docname).count("/") + file_name(linked)
+        if not anchor:
+            return file
+        if cell := _cells_by_anchor(contents[linked]).get(anchor):
+            return f"{file}#cell-id={cell}"
+    return on_site(address, docname, target)

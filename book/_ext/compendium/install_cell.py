@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from importlib.metadata import distribution, distributions
+from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -28,16 +28,22 @@ def has_library() -> bool:
     return is_recent(getattr(found, "__version__", "0"))
 
 
+def pins() -> str:
+    """Hold your packages to their present versions."""
+    names = {found.name for found in distributions()} - {"ptcc-lib", None}
+    in_use = [d for name in names for d in [*distributions(name=name)][:1]]
+    legal = r"[\d.]+((a|b|rc|\.post|\.dev)\d+)*(\+.+)?"  # pip reads no other.
+    in_use = [d for d in in_use if re.fullmatch(legal, d.version)]
+    return "".join(f"{d.name}=={d.version}\n" for d in in_use)
+
+
 def add_packages(needed: list[str], library: str) -> None:
     print("Installing", *needed, "(this can take a minute or two)")
     pip = [sys.executable, "-m", "pip", "install"]
     uv = ["uv", "pip", "install", "--python", sys.executable]
     command = uv if shutil.which("uv") and not find_spec("pip") else pip
-    # Pinned to their present versions, your packages cannot be replaced.
-    yours = {found.name for found in distributions()} - {"ptcc-lib", None}
-    pins = [f"{name}=={distribution(name).version}" for name in yours]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "pins.txt").write_text("\n".join(pins))
+        Path(folder, "pins.txt").write_text(pins())
         options = {"cwd": folder, "capture_output": True, "errors": "replace"}
         done = subprocess.run([*command, "-c", "pins.txt", *needed], **options)
     importlib.invalidate_caches()
@@ -46,14 +52,16 @@ def add_packages(needed: list[str], library: str) -> None:
         why = next(REASONS[k] for k in REASONS if re.search(k, done.stderr))
         env = Path.home() / "ptcc-env"
         programs = env / ("Scripts" if sys.platform == "win32" else "bin")
-        raise ImportError(f"""The installation has stopped. {why}
+        separate = f"""The installation has stopped. {why}
 To give the book an environment of its own, run these in a terminal (on
 Windows, cmd). Then reload this page, and choose the kernel "ptcc".
   "{sys.executable}" -m venv "{env}"
   "{programs / "python"}" -m pip install ipykernel "{library}"
-  "{programs / "python"}" -m ipykernel install --user --name ptcc
+  "{programs / "python"}" -m ipykernel install --user --name ptcc"""
+        here = f"""
 Or, if the packages here may be replaced, run this and restart the kernel:
-  {subprocess.list2cmdline([*(pip if find_spec("pip") else uv), *needed])}""")
+  {subprocess.list2cmdline([*(pip if find_spec("pip") else uv), *needed])}"""
+        raise ImportError(separate if "refuses" in why else separate + here)
 
 
 def install_library() -> None:
