@@ -13,8 +13,8 @@ from tests.book.adapting import run_adapted
 pytestmark = pytest.mark.slow
 
 
-def solve(name, edits, *names):
-    run = run_adapted(f"solutions/{name}", "", *names, edits=edits, with_checks=True)
+def solve(name, parameters, *names, edits):
+    run = run_adapted(f"solutions/{name}", parameters, *names, edits=edits, with_checks=True)
     assert run.warnings == ""
     return run
 
@@ -23,12 +23,9 @@ def solve(name, edits, *names):
 def test_theory(b, c, seed):
     last_year = "check_model(np.array([[1, 0, 0], [1, 1, 0], [2, 2, 1]]), sigma)"
     edits = {
-        "B = 1": f"B = {b}",
-        "C = 2": f"C = {c}",
-        "SEED = 0": f"SEED = {seed}",
-        "assert high > true": f"assert high > true\nrefused('{b} times X1', lambda: {last_year})",
+        "assert high > true": f"assert high > true\nrefused('{b} times X1', lambda: {last_year})"
     }
-    run = solve("theory", edits, "Q", "hidden")
+    run = solve("theory", f"B, C, SEED = {b}, {c}, {seed}", "Q", "hidden", edits=edits)
 
     assert_allclose(run.values["Q"], [[1 + b**2, -b, 0], [-b, 1 + c**2, -c], [0, -c, 1]], atol=1e-9)
     third = (b * c) ** 2 + c**2 + 1
@@ -37,7 +34,7 @@ def test_theory(b, c, seed):
 
 
 RIVERS = {
-    "two tributaries": ([4, 23, 24, 25, 26], 24, {(24, 23), (23, 4), (26, 25), (25, 4)}),
+    "two tributaries": ([4, 23, 24, 25, 26], 26, {(24, 23), (23, 4), (26, 25), (25, 4)}),
     "stations left out between": (
         [12, 9, 7, 20, 22, 1],
         20,
@@ -49,8 +46,9 @@ RIVERS = {
 @pytest.mark.parametrize(("stations", "broken", "river"), RIVERS.values(), ids=RIVERS)
 def test_rivers(stations, broken, river, local):
     largest = local(ptcc.load_danube).events[stations].mean().idxmax()
-    edits = {"[2, 14, 15, 16, 17, 18, 19]": str(stations), '"n_boot": 100': '"n_boot": 5'}
-    run = solve("rivers", edits, "river", "fit", "broken")
+    parameters = f"STATIONS, BROKEN = {stations}, {broken}"
+    edits = {'"n_boot": 100': '"n_boot": 5'}
+    run = solve("rivers", parameters, "river", "fit", "broken", edits=edits)
 
     assert set(run.values["river"]) == river and len(run.values["fit"].edges) == len(river)
     gaps = run.values["broken"].isna().sum().to_dict()
@@ -66,13 +64,8 @@ def test_rivers(stations, broken, river, local):
     ],
 )
 def test_finance(codes, first, last, crash):
-    edits = {
-        '["EUR", "CHF", "GBP", "JPY", "AUD", "CAD", "MXN", "ZAR"]': str(codes),
-        "FIRST_YEAR = 2015": f"FIRST_YEAR = {first}",
-        "LAST_YEAR = 2019": f"LAST_YEAR = {last}",
-        "n_boot=100": "n_boot=5",
-    }
-    run = solve("finance", edits, "residuals")
+    parameters = f"CODES = {codes}\nFOCUS = CODES[2]\nFIRST_YEAR, LAST_YEAR = {first}, {last}"
+    run = solve("finance", parameters, "residuals", edits={"n_boot=100": "n_boot=5"})
 
     residuals = run.values["residuals"]
     assert list(residuals) == codes and set(residuals.index.year) == set(range(first, last + 1))
