@@ -39,18 +39,15 @@ def _complain(message: str) -> None:
     print(f"ptcc: {printable(message)}", file=sys.stderr)
 
 
-def _run(arguments: argparse.Namespace, owns_process: bool) -> list[str]:
-    """Run a command. In a process of its own, starting up is most of the work, so trim that."""
-    if not owns_process:
-        return arguments.run(arguments)
+def _start_quickly() -> None:
+    """In a process of the command's own, starting up is most of the work, so trim that."""
     # Imports make many objects and no garbage, so the collector would search them in vain.
     gc.disable()
-    from ptcc_lib.graphs._compiler import brief_run
+    from ptcc_lib.graphs._compiler import expect_brief_run
 
     gc.freeze()
     gc.enable()
-    with brief_run():
-        return arguments.run(arguments)
+    expect_brief_run()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,7 +61,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            printed = _run(arguments, owns_process)
+            if owns_process:
+                _start_quickly()
+            printed = arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

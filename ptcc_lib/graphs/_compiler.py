@@ -1,7 +1,6 @@
 """Compile the lasso's inner loop with numba, unless loading numba would be the slower way."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
@@ -16,14 +15,9 @@ _ENTRIES_WHILE_LOADING = 20_000
 _allowance: ContextVar[int] = ContextVar("entries left to run uncompiled", default=0)
 
 
-@contextmanager
-def brief_run() -> Iterator[None]:
-    """Run the first small fits uncompiled. This is for a process that may soon end."""
-    token = _allowance.set(_ENTRIES_WHILE_LOADING)
-    try:
-        yield
-    finally:
-        _allowance.reset(token)
+def expect_brief_run() -> None:
+    """Run the next small fits uncompiled. This is for a process that may soon end."""
+    _allowance.set(_ENTRIES_WHILE_LOADING)
 
 
 def sweep(
@@ -39,21 +33,13 @@ def sweep(
 @cache
 def compiled(function: Callable[..., None]) -> Callable[..., None]:
     from numba import njit
-
-    options = _prepare_numba()
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder can hold the cache.
-        return njit(**options)(function)
-
-
-@cache
-def _prepare_numba() -> dict[str, Any]:
-    """Let compiled code call the kernel's inner steps, and return the compiler's options."""
     from numba.extending import register_jitable
 
     # Reordered sums can be vectorised. Full fast-math would not allow infinite penalties.
     options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
     for step in kernel.INNER_STEPS:
-        register_jitable(**options)(step)
-    return options
+        register_jitable(**options)(step)  # This lets compiled code call it.
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder can hold the cache.
+        return njit(**options)(function)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from contextvars import Context
 
 import numpy as np
 from scipy.cluster import hierarchy
@@ -7,14 +8,15 @@ from scipy.spatial.distance import squareform
 
 from ptcc_lib import graphical_lasso
 from ptcc_lib.datasets import example_path
-from ptcc_lib.graphs._compiler import brief_run
+from ptcc_lib.graphs._compiler import expect_brief_run
 from ptcc_lib.graphs.signed import _single_linkage
 
 
 def test_an_uncompiled_fit_is_the_compiled_one(random_tpdm):
     sigma = random_tpdm(6)
-    with brief_run():
-        plain = graphical_lasso(sigma, 0.1)
+    brief = Context()
+    brief.run(expect_brief_run)
+    plain = brief.run(graphical_lasso, sigma, 0.1)
     assert np.allclose(plain.precision, graphical_lasso(sigma, 0.1).precision, atol=1e-6)
 
 
