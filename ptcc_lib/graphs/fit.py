@@ -8,7 +8,7 @@ import pandas as pd
 
 from ptcc_lib import paper
 from ptcc_lib._core.display import Summarised
-from ptcc_lib._core.inputs import Array, Edge, Labelled, Table
+from ptcc_lib._core.inputs import Array, Edge, Labelled, Table, check_count, check_fraction
 from ptcc_lib._core.warnings import ConvergenceWarning
 
 
@@ -46,6 +46,11 @@ class GraphFit(Summarised):
             f"objective {self.objective:.6f}; {state} (KKT residual {self.kkt_residual:.0e})",
         ]
         return f"Fit with {len(self.edges)} edges", facts, pd.DataFrame(self.precision)
+
+
+def _check_stopping(tol: float, max_iter: int) -> None:
+    check_fraction("tol", tol)
+    check_count("max_iter", max_iter, 1)
 
 
 def make_fit(

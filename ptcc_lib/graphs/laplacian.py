@@ -12,12 +12,11 @@ from ptcc_lib._core.inputs import (
     as_tpdm,
     check_choice,
     check_count,
-    check_fraction,
     check_penalty,
 )
 from ptcc_lib._core.progress import progress_bar
 from ptcc_lib.graphs._laplacian_newton import Problem
-from ptcc_lib.graphs.fit import GraphFit, make_fit
+from ptcc_lib.graphs.fit import GraphFit, _check_stopping, make_fit
 from ptcc_lib.graphs.trees import spanning_tree, squared_distances
 
 _TOL = 1e-7
@@ -68,8 +67,7 @@ def sgl(
     """
     check_choice("penalty", penalty, ["log", "l1"])
     check_penalty("alpha", alpha)
-    check_fraction("tol", tol)
-    check_count("max_iter", max_iter, 1)
+    _check_stopping(tol, max_iter)
     table = as_tpdm(tpdm)
     check_count("components", components, 1, len(table.labels))
     l1_weight, log_weight = (alpha, 0.0) if penalty == "l1" else (0.0, alpha)
@@ -100,14 +98,6 @@ def sgl_grid(
 class AlphaFamily:
     """The fits at one β. All start from the convex solution, so their order does not matter."""
 
-    table: Labelled
-    beta: float
-    l1_weight: float
-    tol: float
-    max_iter: int
-    costs: Array
-    blocks: list[tuple[tuple, Array]]
-
     def __init__(
         self,
         table: Labelled,
@@ -117,7 +107,7 @@ class AlphaFamily:
         tol: float = _TOL,
         max_iter: int = _MAX_ITER,
     ) -> None:
-        if not (isinstance(beta, numbers.Real) and beta > 0):
+        if not (isinstance(beta, float | numbers.Real) and beta > 0):
             raise ValueError(f"beta must be positive (numpy.inf is allowed), but got {beta!r}.")
         self.table, self.beta, self.l1_weight = table, float(beta), l1_weight
         self.tol, self.max_iter = tol, max_iter

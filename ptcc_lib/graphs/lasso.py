@@ -19,7 +19,7 @@ from ptcc_lib._core.inputs import (
 from ptcc_lib._core.progress import progress_bar
 from ptcc_lib._core.threads import threads_for
 from ptcc_lib.graphs._compiler import sweep
-from ptcc_lib.graphs.fit import GraphFit, make_fit
+from ptcc_lib.graphs.fit import GraphFit, _check_stopping, make_fit
 
 _TOL = 1e-7
 _MAX_ITER = 10_000
@@ -115,8 +115,7 @@ def _solve_path(
 ) -> list[GraphFit]:
     for penalty in penalties:
         check_penalty("penalty", penalty)
-    check_fraction("tol", tol)
-    check_count("max_iter", max_iter, 1)
+    _check_stopping(tol, max_iter)
     scale = np.sqrt(np.diag(table.values))
     scaled = np.ascontiguousarray(unit_diagonal(table.values))
     weights = _penalty_weights(table.values, adaptive)

@@ -2,16 +2,8 @@
 
 import numpy as np
 
-from ptcc_lib._core.inputs import (
-    Array,
-    Table,
-    as_numbers,
-    as_tpdm,
-    check_count,
-    check_fraction,
-    unit_diagonal,
-)
-from ptcc_lib.graphs.fit import GraphFit, make_fit
+from ptcc_lib._core.inputs import Array, Table, as_numbers, as_tpdm, unit_diagonal
+from ptcc_lib.graphs.fit import GraphFit, _check_stopping, make_fit
 from ptcc_lib.graphs.lasso import _ascend, optimality
 
 _SAFELY_DEFINITE = 1e-3
@@ -36,8 +28,7 @@ def m_matrix(tpdm: Table, *, tol: float = 1e-7, max_iter: int = 10_000) -> Graph
     >>> m_matrix([[1, 0.8, 0.5], [0.8, 1, 0.8], [0.5, 0.8, 1]]).edges
     [(0, 1), (1, 2)]
     """
-    check_fraction("tol", tol)
-    check_count("max_iter", max_iter, 1)
+    _check_stopping(tol, max_iter)
     given = as_numbers(tpdm if hasattr(tpdm, "columns") else getattr(tpdm, "matrix", tpdm))
     # An entry that is not positive constrains nothing, which is just what unknown means.
     known = np.where(np.isnan(given.values), 0.0, given.values)
