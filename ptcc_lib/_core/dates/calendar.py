@@ -33,7 +33,7 @@ def is_daily(times: pd.DatetimeIndex) -> bool:
     """Recognise times that lie whole days apart, give or take an hour."""
     hours = np.diff(np.sort(times.dropna().to_numpy())) / np.timedelta64(1, "h")
     hours = hours[hours > 0]
-    return mostly((hours >= 23) & (abs(hours - 24 * np.round(hours / 24)) <= 1))
+    return mostly(hours >= 23) and mostly(abs(hours - 24 * np.round(hours / 24)) <= 1)
 
 
 def are_years(values: Array) -> bool:

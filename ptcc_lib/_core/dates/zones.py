@@ -1,6 +1,6 @@
 """One rule for time zones: a row keeps the day on which it was observed."""
 
-from datetime import UTC, tzinfo
+from datetime import UTC, time, tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from ptcc_lib._core.dates.calendar import is_daily, shift, time_order
 from ptcc_lib._core.notes import Notes
 
 # Agencies stamp a whole day with these hours, when only Pacific islands have another date than UTC.
-_USUAL_HOURS = ("09:00", "12:00")
+_USUAL_HOURS = (time(9), time(12))
 
 
 class Dates(NamedTuple):
@@ -63,13 +63,13 @@ class Dates(NamedTuple):
 def wall_clock(dates: Dates, notes: Notes) -> pd.DatetimeIndex:
     """Give each row its time where it was observed, without a zone."""
     local, known = dates.local, dates.local.notna()
-    if not local[known].is_normalized and is_daily(local):
+    if not local.dropna().is_normalized and is_daily(local):
         days = _days_of_periods(dates, notes) if dates.length else _guessed_days(dates, notes)
         if days is not None:
             return days
     if dates.offsets is None or not known.any():
         return local
-    offsets, days = dates.offsets[known], local.normalize()
+    offsets, days = dates.offsets[known], local.floor("D")
     # Unix times and those of NetCDF are counts, and have no day as written.
     is_written = dates.column.offset is None and dates.column.whole is None
     if is_written and days[known].is_unique:
@@ -106,8 +106,7 @@ def _guessed_days(dates: Dates, notes: Notes) -> pd.DatetimeIndex | None:
     """Return the days of a daily record, if real zones show that they are not those written."""
     times = dates.local
     if dates.is_in_utc:
-        is_usual = any(len(times.indexer_at_time(hour)) == len(times) for hour in _USUAL_HOURS)
-        if is_usual and not hints_at_a_zone(times):
+        if times.dropna()[0].time() in _USUAL_HOURS and not hints_at_a_zone(times):
             return None
         days, is_sure = guess_days(times)
         if not is_sure:
