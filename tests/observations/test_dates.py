@@ -95,6 +95,8 @@ def test_a_table_and_its_saved_file_have_the_same_dates(tmp_path):
         table = table_of(dates, len(times))
         rows = [table.index, table.index[::-1], rng.permutation(len(table))][rng.integers(3)]
         given, path = table.loc[rows], tmp_path / str(seed)
+        # Only the order of the rows tells whether a year of two digits comes first.
+        allowed = set() if isinstance(rows, pd.Index) else {"dates"}
         if rng.random() < 0.8:
             given.to_csv(path, index=False, sep=rng.choice(list(",;\t")))
         else:
@@ -105,7 +107,7 @@ def test_a_table_and_its_saved_file_have_the_same_dates(tmp_path):
             in_memory(given.set_index(list(dates))),
         ):
             case = f"seed {seed}: {given.iloc[0].tolist()}"
-            assert list(found.index) == list(times) and not doubts(notes), case
+            assert list(found.index) == list(times) and set(doubts(notes)) <= allowed, case
             assert np.array_equal(found, table[["a", "b"]]), case
 
 
