@@ -38,21 +38,10 @@ def add_command(commands: Commands) -> None:
     add("--within", type=int, metavar="N", help="together means within N rows (default 0)")
     add("--together", nargs="+", default=[], metavar="NAME", help="the chance that these all pass")
     add("--stress", metavar="NAME", help="the range of the others with this one at its level")
-    add(
-        "--events",
-        dest="n_events",
-        type=int,
-        default=1000,
-        metavar="N",
-        help="how many synthetic events --out writes (default 1000)",
-    )
-    add(
-        "--bootstrap",
-        dest="n_boot",
-        type=int,
-        metavar="N",
-        help="90%% intervals from N resamples, or 0 for none (default 200 with --years, else 0)",
-    )
+    events_help = "how many synthetic events --out writes (default 1000)"
+    add("--events", dest="n_events", type=int, default=1000, metavar="N", help=events_help)
+    boot_help = "90%% intervals from N resamples, or 0 for none (default 200 with --years, else 0)"
+    add("--bootstrap", dest="n_boot", type=int, metavar="N", help=boot_help)
     add("--seed", type=int, help="seeds the events and the bootstrap (default 0)")
 
     seasons_help = "remove seasons and trends where found, always, or never (default)"

@@ -34,13 +34,8 @@ def display_names(network: Network) -> dict[Hashable, str]:
     return _scene.display_names(_scene.with_nodes(_nodes(network), []))
 
 
-def draw(
-    network: Network,
-    *,
-    colours: Mapping[Hashable, str] | None = None,
-    details: Mapping[Hashable, str] | None = None,
-) -> Drawing:
-    """Draw the network. ``colours`` replace the groups', and ``details`` show on pointing."""
+def draw(network: Network, *, colours: Mapping[Hashable, str] | None = None) -> Drawing:
+    """Draw the network. ``colours`` replace those of the groups."""
     words: Any = environment().get_template("network/figure.html").module
     edges = network.edges.sort_values("strength", key=abs, ascending=False).head(_MOST_DRAWN)
     strength = dict(zip(as_pairs(edges), edges["strength"], strict=True))
@@ -66,7 +61,7 @@ def draw(
         steps,
         scene,
         start=start,
-        details={**_details(network, scene, words), **(details or {})},
+        details=_details(network, scene, words),
         max_width=np.inf,
         edge_names=edge_names,
         keywords=keywords,

@@ -134,9 +134,8 @@ def gather_answers(
             if n_events and levels is not None:
                 events = risk.events(n_events, level, years=years, seed=seed)
         except ValueError as error:
-            notes.append(
-                doubt(f"Answers for all variables at once are missing. {error}", "unknown")
-            )
+            text = f"Answers for all variables at once are missing. {error}"
+            notes.append(doubt(text, "unknown"))
     notes += dict.fromkeys(caught)
     return Answers(
         risk=risk,

@@ -5,7 +5,7 @@ Percentiles would add the fit's bias a second time. For a chance p, g(p) = arcsi
 stabilises the variance. For a level, g is the log of its distance from ordinary values.
 
 A chance's interval is then widened to take in three things that those resamples cannot show:
-- Dependence that fades. If holding moved the estimate: the plain fit, and its percentile interval.
+- Dependence that fades. Where holding plays any part: the plain fit, and its percentile interval.
 - Dependence that holds. Above the level of the count: that count, and its upper limit.
 - A chance so small that the fitted rows could fail to show it even once.
 """
@@ -81,7 +81,8 @@ class Bootstrap:
     ) -> Array:
         """Return the low and the high limits of ``three_readings`` of the model's law.
 
-        ``sample`` has only the members' columns, and ``counts`` has a table given each member.
+        The axes are the limit, the reading and the number that pass. ``sample`` has only the
+        members' columns, and ``counts`` has a table given each member.
         """
         size, rarest = len(shares), model.rarest
         rarest_share = model.window_shares[rarest]
@@ -103,17 +104,18 @@ class Bootstrap:
         most = model.window_shares.sum() / np.arange(1, size + 1)
         most[-1] = rarest_share
         most = np.array([most, most, np.ones(size)]).clip(max=1)
-        estimates, resampled = both_readings(model), self.repeat(refit, len(sample.scores))
-        limits = most * self._chance_limits(estimates / most, resampled / most)
+        resampled = self.repeat(refit, len(sample.scores))
+        limits = most * self._chance_limits(both_readings(model) / most, resampled / most)
         if counts[rarest]["lowered"].any():
             counted = as_counted([table["counted"].to_numpy() for table in counts])
             upper = as_counted([count_limits(table, self.confidence)[1] for table in counts])
             limits = _taking_in(limits, counted, upper)
         unseen = rarest_share * self._unseen(shared_extremes(sample, shares).min())
-        any_passes = estimates[0, 1, 0]
-        limits[1] = np.maximum(limits[1], [[unseen], [unseen], [min(unseen / any_passes, 1)]])
-        # At least n pass whenever at least n + 1 do.
-        limits[:, 1:, ::-1] = np.maximum.accumulate(limits[:, 1:, ::-1], axis=-1)
+        unseen_given_any = min(unseen / model.law().sum(), 1)
+        limits[1] = np.maximum(limits[1], [[unseen], [unseen], [unseen_given_any]])
+        # At least n pass whenever at least n + 1 do, so those two readings' limits fall with n.
+        from_all_to_one = limits[:, 1:, ::-1]
+        np.maximum.accumulate(from_all_to_one, axis=-1, out=from_all_to_one)
         return limits
 
     def _chance_limits(self, estimates: Array, resampled: Array) -> Array:
@@ -124,7 +126,9 @@ class Bootstrap:
         limits = np.sin(np.clip([centre - half_width, centre + half_width], 0, np.pi / 2)) ** 2
         tail = (1 - self.confidence) / 2
         percentiles = [_quantile(resampled[:, 1], q).clip(max=1) for q in (tail, 1 - tail)]
-        return np.where(plain == mixed, limits, _taking_in(limits, plain, *percentiles))
+        shifts = np.r_[[mixed - plain], resampled[:, 0] - resampled[:, 1]]
+        holds = (np.abs(shifts) > 0).any(axis=0)
+        return np.where(holds, _taking_in(limits, plain, *percentiles), limits)
 
     def _unseen(self, n_rows: Array) -> Array:
         """Return the upper binomial limit of a chance that none of ``n_rows`` showed."""

@@ -197,8 +197,8 @@ class JointRisk(Summarised):
         answer, waits = {"chance": chance}, {}
         if n_boot:
             bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
-            limits = self._set_limits(model, members, shares, years, bootstrap)
-            answer["low"], answer["high"] = limits[:, 0, -1]
+            of_all = self._set_limits(model, members, shares, years, bootstrap)[:, 0, -1]
+            answer["low"], answer["high"] = of_all
         if self._clock.calendar is not None:
             own = [self._rates[k].in_year(share) for k, share in zip(members, shares, strict=True)]
             in_year = model.joint_events(np.array(own))
@@ -206,7 +206,7 @@ class JointRisk(Summarised):
             if n_boot:
                 # Events are taken to be in proportion to the chance, and no more than a member's.
                 per_chance = in_year / chance if in_year and chance else min(own) / rarest_share
-                fewest, most = np.minimum(per_chance * limits[:, 0, -1], min(own))
+                fewest, most = np.minimum(per_chance * of_all, min(own))
                 waits = {"years_low": _years_between(most), "years_high": _years_between(fewest)}
         answer |= count.drop(columns="lowered").iloc[0].to_dict() | waits
         answer["counted"] *= rarest_share
@@ -387,6 +387,7 @@ class JointRisk(Summarised):
         if years is not None:
             # A chance in a row scales with the rows that pass, which a return period leaves open.
             factor = 1 + self._rates[members[model.rarest]].error
+            # The third reading is a ratio of two such chances, in which the factor cancels.
             limits[0, :2] /= factor
             limits[1, :2] *= factor
         return limits.clip(max=1)
