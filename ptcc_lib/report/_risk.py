@@ -2,18 +2,19 @@
 
 import warnings
 from base64 import b64encode
+from contextlib import suppress
 from io import BytesIO
 
 import numpy as np
 import pandas as pd
 
 from ptcc_lib._core.display import printable
-from ptcc_lib._core.warnings import ConvergenceWarning, DataWarning
 from ptcc_lib.network import Network, learn_network
 from ptcc_lib.report._drawing import display_names, draw
 from ptcc_lib.report._templates import render
 from ptcc_lib.risk import JointRisk
 from ptcc_lib.risk._answers import Answers
+from ptcc_lib.risk._levels import readable
 
 _MOST_PAIRS, _MOST_COUNTS = 500, 20
 
@@ -49,7 +50,7 @@ def render_risk(answers: Answers, nodes: pd.DataFrame | None, command: str | Non
         pairs=answers.likeliest(_MOST_PAIRS),
         counts=None if answers.how_many is None else answers.some_counts(_MOST_COUNTS),
         plot=None if answers.backtest is None else b64encode(backtest_png(risk)).decode(),
-        readable=_readable,
+        readable=readable,
     )
 
 
@@ -66,22 +67,10 @@ def _network(risk: JointRisk, nodes: pd.DataFrame | None) -> Network | None:
     """Learn the network that the chances are drawn on. No answer depends on it."""
     record = risk._record
     table = pd.DataFrame(record.values, record.dates, record.labels)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        try:
-            return learn_network(table, tail=risk.tail, nodes=nodes)
-        except ValueError:
-            return None
+    with warnings.catch_warnings(action="ignore", category=UserWarning), suppress(ValueError):
+        return learn_network(table, tail=risk.tail, nodes=nodes)
+    return None
 
 
 def _for_script(chances: np.ndarray) -> list[list[float]]:
     return np.where(np.isnan(chances), -1, chances.round(2)).tolist()
-
-
-def _readable(value: float, digits: int = 3) -> str:
-    """Round to significant digits, with an exponent only for the very large or small."""
-    if np.isnan(value):
-        return "unknown"
-    rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.12g}".replace("-", "−")

@@ -23,6 +23,8 @@ class Answers:
     risk: JointRisk
     level_name: str
     by_years: bool
+    has_limits: bool
+    row_name: str
     conditional: pd.DataFrame
     pairs: pd.DataFrame
     levels: pd.DataFrame | None
@@ -34,15 +36,6 @@ class Answers:
     events: pd.DataFrame | None
     backtest: pd.DataFrame | None
     notes: list[Note]
-
-    @property
-    def has_limits(self) -> bool:
-        return "low" in self.pairs
-
-    @property
-    def row_name(self) -> str:
-        calendar = self.risk._clock.calendar
-        return "row" if calendar is None else calendar.row_name
 
     @property
     def window_name(self) -> str:
@@ -141,6 +134,8 @@ def gather_answers(
         risk=risk,
         level_name=name_level(level, years),
         by_years=years is not None,
+        has_limits=bool(n_boot),
+        row_name="row" if risk._clock.calendar is None else risk._clock.calendar.row_name,
         conditional=risk._as_matrix(pairs),
         pairs=pairs,
         levels=levels,

@@ -121,8 +121,8 @@ class Bootstrap:
     def _chance_limits(self, estimates: Array, resampled: Array) -> Array:
         """Return the limits from ``_mixed_and_plain`` of the record, and of each resample."""
         mixed, plain = estimates
-        centre = _stabilised(mixed)
-        half_width = self.half_width(_stabilised(resampled[:, 0]) - centre)
+        centre, others = (np.arcsin(np.sqrt(p.clip(0, 1))) for p in (mixed, resampled[:, 0]))
+        half_width = self.half_width(others - centre)
         limits = np.sin(np.clip([centre - half_width, centre + half_width], 0, np.pi / 2)) ** 2
         tail = (1 - self.confidence) / 2
         percentiles = [_quantile(resampled[:, 1], q).clip(max=1) for q in (tail, 1 - tail)]
@@ -153,10 +153,6 @@ def _quantile(resampled: Array, q: float, method: Literal["linear", "higher"] = 
     """Take a quantile over the resamples that have an answer. Unlike NumPy, pandas is silent."""
     table = pd.DataFrame(resampled.reshape(len(resampled), -1))
     return table.quantile(q, interpolation=method).to_numpy().reshape(resampled.shape[1:])
-
-
-def _stabilised(chances: Array) -> Array:
-    return np.arcsin(np.sqrt(chances.clip(0, 1)))
 
 
 def generator(seed: Seed) -> np.random.Generator:

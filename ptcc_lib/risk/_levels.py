@@ -83,13 +83,17 @@ def how_often(years: float) -> str:
     if not np.isfinite(years):
         return "too seldom to estimate"
     if years >= 1.05:
-        return f"once in {two_digits(years)} years"
-    times = two_digits(max(1 / years, 1))
+        return f"once in {readable(years, 2)} years"
+    times = readable(max(1 / years, 1), 2)
     return {"1": "once a year", "2": "twice a year"}.get(times, f"{times} times a year")
 
 
-def two_digits(number: float) -> str:
-    return f"{float(f'{number:.2g}'):,.12g}"
+def readable(value: float, digits: int = 3) -> str:
+    """Round to significant digits, with an exponent only for the very large or small."""
+    if np.isnan(value):
+        return "unknown"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.12g}".replace("-", "−")
 
 
 def beyond_the_record(
