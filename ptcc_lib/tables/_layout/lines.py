@@ -83,8 +83,6 @@ class Text:
         return widths
 
     def _count_cells(self, lines: list[str]) -> np.ndarray:
-        if not self.delimiter.isascii():
-            return 1 + np.array([line.count(self.delimiter) for line in lines])
         # With only delimiters and line feeds left, a line's length is its number of cells.
         others = bytes(range(256)).translate(None, f"{self.delimiter}\n".encode())
         marks = "".join(lines).encode(errors="ignore").translate(None, others)
@@ -163,6 +161,8 @@ def split_lines(lines: list[str], delimiter: str | None, may_have_quotes: bool =
     if delimiter in (None, " ") and (cuts := _ruled_columns(lines)):
         return Text(["\t".join(line[cut].strip() for cut in cuts) + "\n" for line in lines], "\t")
     delimiter = delimiter or _detect_delimiter(lines, sample)
+    if not delimiter.isascii():
+        raise ValueError(f'"{delimiter}" cannot be the delimiter. Replace it with a semicolon.')
     if delimiter == " ":
         lines = [" ".join(line.split()) + "\n" for line in lines]
     return _join_broken_rows(Text(lines, delimiter, may_have_quotes))
