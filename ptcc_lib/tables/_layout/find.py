@@ -12,7 +12,7 @@ import numpy as np
 
 from ptcc_lib._core.dates.text import is_date
 from ptcc_lib.tables._cells import SAMPLE_ROWS, NoTableError, Row
-from ptcc_lib.tables._layout.header import find_header
+from ptcc_lib.tables._layout.header import find_header, is_new_header
 from ptcc_lib.tables._layout.lines import Text
 from ptcc_lib.tables._layout.rows import Shape, find_shape, is_aside, is_comment
 from ptcc_lib.tables._numbers import is_number
@@ -34,8 +34,8 @@ class Block:
 def find_blocks(text: Text, header: int | None) -> list[Block]:
     """Return every table. ``header`` is the line of a header, or 0 if there is none."""
     blocks: list[Block] = []
-    line: int | None = 1
-    while line is not None:
+    line = 1
+    while not blocks or line <= len(text.lines):
         rows = list(_sample(text.rows(line), SAMPLE_ROWS))
         if not rows:
             raise NoTableError("the file is empty. Export the table again.")
@@ -78,8 +78,8 @@ def _sample(rows: Iterable[Row], size: int) -> Iterator[Row]:
 
 def _find_body(
     text: Text, first: int, shape: Shape, header: list[Row]
-) -> tuple[np.ndarray, list[Row], int | None]:
-    """Return the lines of the observations, the remarks among them, and where a next table is."""
+) -> tuple[np.ndarray, list[Row], int]:
+    """Return the lines of the observations, the remarks among them, and the next line to read."""
     end = len(text.lines) + 1
     header_line = text.lines[header[0].line - 1] if header else "\n"
     unusual = text.search(shape.unusual(text.delimiter, header_line), first)
@@ -88,7 +88,7 @@ def _find_body(
     blank: list[int] = []
     skipped: list[Row] = []
     gap: list[Row] = []  # The rows since the last observation.
-    following, previous = None, 0
+    previous = 0
     for row in map(text.row, suspects):
         if row.line != previous + 1:
             gap = []
@@ -103,16 +103,16 @@ def _find_body(
         gap.append(row)
         if is_aside(row):
             skipped.append(row)
-        is_header = row.line > first and (is_repeat or shape.is_new_header(row))
+        is_header = row.line > first and (is_repeat or is_new_header(row, shape))
         if is_header and _leads_a_table(text, row, shape):
-            end = following = next((r.line for r in gap if shape.is_remark(r)), row.line)
+            end = next((r.line for r in gap if shape.is_remark(r)), row.line)
             gap = []
             break
     while gap and (shape.is_remark(gap[-1]) or text.lines[gap[-1].line - 1] == header_line):
         skipped.append(gap.pop())
     remarks = {row.line: row for row in skipped if row.line < end}
     lines = np.arange(first, end)
-    return lines[~np.isin(lines, [*blank, *remarks])], sorted(remarks.values()), following
+    return lines[~np.isin(lines, [*blank, *remarks])], sorted(remarks.values()), end
 
 
 def _leads_a_table(text: Text, header: Row, shape: Shape) -> bool:

@@ -3,34 +3,16 @@
 import re
 from collections import Counter
 from itertools import groupby
-from typing import NamedTuple
 
 from ptcc_lib._core.column import is_missing
-from ptcc_lib._core.dates.names import DATE_NAME
 from ptcc_lib._core.dates.numbers import is_packed_date
 from ptcc_lib._core.dates.text import is_date
 from ptcc_lib.tables._cells import NoTableError, Row
-from ptcc_lib.tables._names import PROPERTY_NAME, SURE_FLAG_NAME
-from ptcc_lib.tables._numbers import STORED, is_gap, is_number
+from ptcc_lib.tables._numbers import is_gap, is_number
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|min|max|count):?", re.I)
-_UNIT = re.compile(r"[(\[].*|.*[/%°].*|units?|[a-z]{1,2}")
 # Dashes, or the widths and types that the USGS puts below a header.
 _RULE = re.compile(r"(?=.*[-=_~]{3})[-=_~+: ]+|(?=.*\d[sn])(\d+[sdn] +)+\d+[sdn] *")
-
-
-class HeaderRank(NamedTuple):
-    """What speaks for a line as the header. Lines are compared on these, from the first down."""
-
-    names_every_series: bool
-    names_the_dates: bool
-    n_series_named: int
-    is_no_comment: bool
-    is_no_property: bool  # Such as a line of currencies or units.
-    touches_the_body: bool
-    n_words: int
-    n_names: int
-    line: int
 
 
 class Shape:
@@ -69,38 +51,6 @@ class Shape:
             return False
         caption = re.fullmatch(r"\D+", row.cell(self.dates[0])) if self.dates else None
         return not self.count_numbers(row) or bool(caption and not is_missing(caption[0]))
-
-    def is_new_header(self, row: Row) -> bool:
-        if is_aside(row) or not may_be_header(row) or len(set(row.cells) - {""}) < 2:
-            return False
-        has_names = not all(is_gap(row.cell(position)) for position in self.numbers)
-        return (has_names and not self.count_numbers(row)) or names_dates(row)
-
-    def rank_as_header(self, row: Row, first: int = 0, is_attached: bool = False) -> HeaderRank:
-        """A row is attached if no blank line parts it from the ``first`` line of observations."""
-        labels = labels_of(row)
-        is_short = self.dates == [0] and len(labels) == self.width - 1 > 1 and not names_dates(row)
-        # Between spaces, a header cannot leave the cell above the dates empty.
-        if is_short and row.line + 1 == first:
-            labels = ["", *labels]
-        names = [label for label in labels if label]
-        n_words = sum(not (is_number(name) or _UNIT.fullmatch(name)) for name in names)
-        distinct = {labels[position] for position in self.numbers if position < len(labels)} - {""}
-        unnamed_first = 0 in self.numbers and not labels[0]
-        is_complete = len(distinct) + unnamed_first == len(self.numbers)
-        # Prose has too many cells. So may a header, but it names the dates just below it.
-        fits = not any(labels[self.width :]) or (row.line + 1 == first and names_dates(row))
-        return HeaderRank(
-            names_every_series=is_complete and fits,
-            names_the_dates=names_dates(row),
-            n_series_named=sum(not SURE_FLAG_NAME.fullmatch(name) for name in distinct),
-            is_no_comment=not is_comment(row),
-            is_no_property=not (0 in self.dates and PROPERTY_NAME.fullmatch(labels[0])),
-            touches_the_body=is_attached and n_words > 0,
-            n_words=n_words,
-            n_names=len(names),
-            line=row.line,
-        )
 
     def unusual(self, delimiter: str, header: str) -> re.Pattern[str]:
         """Match each line whose date, or else first number, is written unlike the sample's."""
@@ -158,33 +108,9 @@ def is_comment(row: Row) -> bool:
     return not (is_error or is_overflow)
 
 
-def _is_rule(row: Row) -> bool:
+def is_rule(row: Row) -> bool:
     return _RULE.fullmatch(" ".join(row.cells[:50])) is not None
 
 
 def is_aside(row: Row) -> bool:
-    return is_comment(row) or _is_rule(row)
-
-
-def names_dates(row: Row) -> bool:
-    return any(map(DATE_NAME.fullmatch, labels_of(row)))
-
-
-def is_key_and_value(row: Row) -> bool:
-    key, *values = row.cells
-    is_key = key and not (is_aside(row) or _UNIT.fullmatch(key) or PROPERTY_NAME.fullmatch(key))
-    return bool(is_key) and sum(map(bool, values)) <= 1
-
-
-def may_be_header(row: Row) -> bool:
-    """Column names can be whole numbers, and fractions too beside the name of the dates."""
-    if _is_rule(row) or any(map(is_date, row.cells)):
-        return False
-    return names_dates(row) or not any(is_number(c) and not c.isdigit() for c in row.cells)
-
-
-def labels_of(row: Row) -> list[str]:
-    noise = rf"^Unnamed: \d+$|(?<=\.\d){STORED}$|(?<=\.\d\d){STORED}$|(?<=\d{{3}}){STORED}$"
-    labels = [re.sub(noise, "", " ".join(cell.split())) for cell in row.cells]
-    labels[0] = labels[0].removeprefix("# ")  # NumPy writes its header as a comment.
-    return labels
+    return is_comment(row) or is_rule(row)
