@@ -44,18 +44,12 @@ class Reading(NamedTuple):
 
 
 class _Series(NamedTuple):
+    """One column of one site, from one file or merged from several."""
+
     labels: list[str]  # From the shortest to the surest.
     identity: tuple[str, str | None]  # The column and the site's number, which its parts share.
-    file: File
+    files: list[File]
     piece: Piece
-
-
-class _Column(NamedTuple):
-    """A series on the common dates, from one part or merged from several."""
-
-    labels: list[str]
-    parts: list[_Series]
-    values: pd.Series
 
 
 def join(readings: list[tuple[File, Reading]], request: Request, notes: Notes) -> pd.DataFrame:
@@ -64,18 +58,18 @@ def join(readings: list[tuple[File, Reading]], request: Request, notes: Notes) -
     if not any(reading.is_picked for _, reading in readings):
         _note_different_columns(series, notes)
     # A site may have a daily and a monthly file, so advice names the file where it can.
-    shares = Counter(one.file.name for one in series)
-    names = [
-        one.labels[0] if one.file.sheet or shares[one.file.name] > 1 else one.file.name
-        for one in series
-    ]
-    frames = align([(n, one.piece) for n, one in zip(names, series, strict=True)], request, notes)
-    aligned = zip(series, frames, strict=True)
-    columns = _label([_Column(one.labels, [one], f.iloc[:, 0]) for one, f in aligned], notes)
-    table = side_by_side({label: column.values for label, column in columns.items()})
-    places = {label: column.parts[0].piece.place for label, column in columns.items()}
-    if any(places.values()):
-        table.attrs["nodes"] = {label: place for label, place in places.items() if place}
+    shares = Counter(one.files[0].name for one in series)
+    named = []
+    for one in series:
+        file = one.files[0]
+        is_shared = file.sheet or shares[file.name] > 1
+        named.append((one.labels[0] if is_shared else file.name, one.piece))
+    frames = zip(series, align(named, request, notes), strict=True)
+    aligned = [one._replace(piece=one.piece._replace(frame=frame)) for one, frame in frames]
+    pieces = {label: one.piece for label, one in _label(aligned, notes).items()}
+    table = side_by_side({label: piece.frame.iloc[:, 0] for label, piece in pieces.items()})
+    if places := {label: piece.place for label, piece in pieces.items() if piece.place}:
+        table.attrs["nodes"] = places
     return table
 
 
@@ -111,8 +105,7 @@ def _list_series(
             labels = _labels(file, records[file], site, name, is_wide, pieces_in[file.name] > 1)
             number = piece.number or (None if site or is_wide else records[file].name)
             frame = piece.frame if piece.frame.shape[1] == 1 else piece.frame[[name]]
-            own = piece._replace(site=site, frame=frame)
-            series.append(_Series(labels, (name, number), file, own))
+            series.append(_Series(labels, (name, number), [file], piece._replace(frame=frame)))
     return series
 
 
@@ -194,7 +187,7 @@ def _select(series: list[_Series], request: Request) -> list[_Series]:
     order = request.match(wanted, labels) if wanted else labels
     check_names(request, labels)
     rank = {label: position for position, label in enumerate(dict.fromkeys(order))}
-    kept = [one for one in series if one.labels[0] in rank.keys() - excluded]
+    kept = [one for one in series if one.labels[0] in rank and one.labels[0] not in excluded]
     if not kept:
         raise ValueError(f"exclude={request.exclude} leaves none of {listed(labels)}.")
     return sorted(kept, key=lambda one: rank[one.labels[0]])
@@ -209,12 +202,12 @@ def check_names(request: Request, known: list[str]) -> None:
             )
 
 
-def _label(columns: list[_Column], notes: Notes, level: int = 0) -> dict[str, _Column]:
+def _label(series: list[_Series], notes: Notes, level: int = 0) -> dict[str, _Series]:
     """Merge the parts of each series, and give longer labels to different series that clash."""
-    namesakes: dict[str, list[_Column]] = {}
-    for column in columns:
-        namesakes.setdefault(column.labels[level], []).append(column)
-    labelled, last = {}, len(columns[0].labels) - 1
+    namesakes: dict[str, list[_Series]] = {}
+    for one in series:
+        namesakes.setdefault(one.labels[level], []).append(one)
+    labelled, last = {}, len(series[0].labels) - 1
     for label, group in namesakes.items():
         group = _merge_parts(group, label, notes)
         if len(group) == 1:
@@ -226,45 +219,37 @@ def _label(columns: list[_Column], notes: Notes, level: int = 0) -> dict[str, _C
             is_free = not longer.keys() & (namesakes.keys() - {label} | labelled.keys())
             labelled |= longer if is_free else _label(group, notes, last)
         else:
-            first = group[0].parts[0]
             raise ValueError(
-                f"{first.file.name} gives {first.labels[0]!r} twice, with different values. "
-                "Choose one of its tables, as in table=1."
+                f"{group[0].files[0].name} gives {group[0].labels[0]!r} twice, with different "
+                "values. Choose one of its tables, as in table=1."
             )
     return labelled
 
 
-def _merge_parts(namesakes: list[_Column], label: str, notes: Notes) -> list[_Column]:
+def _merge_parts(namesakes: list[_Series], label: str, notes: Notes) -> list[_Series]:
     """Merge those with one column and site number, if they agree where their dates meet."""
-    alike: dict[tuple[str, str | None], list[_Column]] = {}
-    numbers = {column.parts[0].piece.number for column in namesakes} - {None}
-    for column in namesakes:
-        name, number = column.parts[0].identity
+    alike: dict[tuple[str, str | None], list[_Series]] = {}
+    numbers = {one.piece.number for one in namesakes} - {None}
+    for one in namesakes:
+        name, number = one.identity
         # A part that gives no number belongs to the only site that does.
-        alike.setdefault((name, None if len(numbers) == 1 else number), []).append(column)
+        alike.setdefault((name, None if len(numbers) == 1 else number), []).append(one)
     merged = []
-    for group in alike.values():
-        values = _one_series(group, label, notes) if len(group) > 1 else None
-        if values is None:
-            merged += group
-            continue
-        parts = [part for column in group for part in column.parts]
-        files = listed((part.file.name for part in parts), 3)
-        notes.add("merged", f"merged the parts of a series, such as {label!r} in {files}.", [label])
-        merged.append(_Column(group[0].labels, parts, values))
+    for parts in alike.values():
+        merged += _as_one(parts, label, notes) if len(parts) > 1 else parts
     return merged
 
 
-def _one_series(parts: list[_Column], label: str, notes: Notes) -> pd.Series | None:
-    """Return the values of the parts together, unless they look like different series."""
-    in_time = sorted((part.values for part in parts), key=lambda values: values.index[-1])
+def _as_one(parts: list[_Series], label: str, notes: Notes) -> list[_Series]:
+    """Make one series of the parts, unless they look like different series."""
+    in_time = sorted((part.piece.frame.iloc[:, 0] for part in parts), key=lambda v: v.index[-1])
     by_date = pd.concat(in_time).groupby(level=0)
     is_shared = by_date.count() > 1
     differs = is_shared & (by_date.min() != by_date.max())
     if differs.any():
         # A later download may have revised a few of the values that it repeats.
         if 2 * differs.sum() > is_shared.sum() or is_shared.mean() > 0.5:
-            return None
+            return parts
         notes.add(
             "revised",
             f"the parts of {label!r} differ on {differs.sum():,} of the {is_shared.sum():,} dates "
@@ -272,22 +257,24 @@ def _one_series(parts: list[_Column], label: str, notes: Notes) -> pd.Series | N
             [label],
             doubt=True,
         )
-    return by_date.last()
+    files = [file for part in parts for file in part.files]
+    shown = listed((file.name for file in files), 3)
+    notes.add("merged", f"merged the parts of a series, such as {label!r} in {shown}.", [label])
+    piece = parts[0].piece._replace(frame=by_date.last().to_frame())
+    return [parts[0]._replace(files=files, piece=piece)]
 
 
-def _set_apart(namesakes: list[_Column], label: str, level: int) -> list[_Column]:
+def _set_apart(namesakes: list[_Series], label: str, level: int) -> list[_Series]:
     """Where no one file names each series, label them by the number or column that differs."""
-    is_merged = any(len(column.parts) > 1 for column in namesakes)
-    if not is_merged and len({column.labels[level] for column in namesakes}) == len(namesakes):
+    is_merged = any(len(one.files) > 1 for one in namesakes)
+    if not is_merged and len({one.labels[level] for one in namesakes}) == len(namesakes):
         return namesakes
-    numbers = [column.parts[0].piece.number for column in namesakes]
-    names = [column.parts[0].identity[0] for column in namesakes]
+    numbers = [one.piece.number for one in namesakes]
+    names = [one.identity[0] for one in namesakes]
     marks = next((m for m in (numbers, names) if len(set(m) - {None}) == len(namesakes)), None)
     if marks is None:
         return namesakes
     return [
-        column._replace(
-            labels=[*column.labels[:level], f"{label} {mark}", *column.labels[level + 1 :]]
-        )
-        for column, mark in zip(namesakes, marks, strict=True)
+        one._replace(labels=[*one.labels[:level], f"{label} {mark}", *one.labels[level + 1 :]])
+        for one, mark in zip(namesakes, marks, strict=True)
     ]
