@@ -10,6 +10,7 @@ CELLS_IN_A_STRING = 25  # Also a date, which passes through the reader as text.
 CELLS_IN_A_REPEAT = 5  # Of a string in an R file, which is held only once.
 CELLS_IN_A_LETTER = 5  # Of text in a NetCDF file.
 CELLS_IN_AN_OBJECT = 100  # One of R's objects, or a chunk of a NetCDF variable.
+_SAVE_LESS = "Save fewer rows or columns."
 
 
 class TooLargeError(ValueError):
@@ -18,9 +19,7 @@ class TooLargeError(ValueError):
 
 def check_size(n_bytes: int, subject: str) -> None:
     if n_bytes > MAX_BYTES:
-        raise TooLargeError(
-            f"{subject} is over the limit of {MAX_BYTES // 10**6} MB. Save fewer rows or columns."
-        )
+        raise TooLargeError(f"{subject} is over the limit of {MAX_BYTES // 10**6} MB. {_SAVE_LESS}")
 
 
 def check_width(n_columns: int, subject: str) -> None:
@@ -31,16 +30,14 @@ def check_width(n_columns: int, subject: str) -> None:
         )
 
 
-def check_cells(n_cells: int, subject: str, advice: str = "Save fewer rows or columns.") -> None:
+def check_cells(n_cells: int, subject: str, advice: str = _SAVE_LESS) -> None:
     if n_cells > MAX_CELLS:
         raise TooLargeError(
             f"{subject} counts as {n_cells:,} cells, over the limit of {MAX_CELLS:,}. {advice}"
         )
 
 
-def check_table(
-    n_rows: int, n_columns: int, subject: str, advice: str = "Save fewer rows or columns."
-) -> None:
+def check_table(n_rows: int, n_columns: int, subject: str, advice: str = _SAVE_LESS) -> None:
     check_width(n_columns, subject)
     n_cells = int(n_rows) * max(int(n_columns), CELLS_IN_A_ROW)
     check_cells(n_cells, f"{subject}, with {n_rows:,} rows,", advice)

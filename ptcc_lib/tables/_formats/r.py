@@ -44,10 +44,9 @@ def read_r(raw: bytes, request: Request, notes: Notes) -> Reading:
     with reporting_damage(_KIND):
         found = list(_contents("", content, budget))
         tables = {name or "table": one for name, one in found if len(_shape(one)) > 1}
-        shapes = {name: _shape(table) for name, table in tables.items()}
         likeliest = max(tables, key=lambda name: _rank(name, tables[name]), default="")
         loose_dates = {_length(one): one.code for _, one in found if one.inherits(*DATE_CLASSES)}
-    name = _choose(shapes, request.table, likeliest)
+    name = _choose(tables, request.table, likeliest)
     _check_shape(name, tables[name])
     with reporting_damage(_KIND):
         table = _table(tables[name], RDates(budget, notes, request.timezone), notes)
@@ -114,12 +113,12 @@ def _rank(name: str, table: RObject) -> tuple[bool, bool, int]:
     return may_be_observed, len(others) == 1, n_rows * math.prod(others)
 
 
-def _size(shape: tuple[int, ...]) -> str:
-    return " × ".join(f"{length:,}" for length in shape)
+def _size(table: RObject) -> str:
+    return " × ".join(f"{length:,}" for length in _shape(table))
 
 
-def _choose(shapes: dict[str, tuple[int, ...]], wanted: int | str | None, likeliest: str) -> str:
-    names = list(shapes)
+def _choose(tables: dict[str, RObject], wanted: int | str | None, likeliest: str) -> str:
+    names = list(tables)
     if not names:
         raise NoTableError("the file holds no data frame or numeric matrix. Save one with saveRDS.")
     if wanted is None:
@@ -130,7 +129,7 @@ def _choose(shapes: dict[str, tuple[int, ...]], wanted: int | str | None, likeli
         fits = names[wanted - 1 : wanted]
     if len(fits) == 1:
         return fits[0]
-    entries = [f"{i}: {name!r}, {_size(shapes[name])}" for i, name in enumerate(names[:30], 1)]
+    entries = [f"{i}: {name!r}, {_size(tables[name])}" for i, name in enumerate(names[:30], 1)]
     problem = "" if wanted is None else f"there is no one table {wanted!r}. "
     raise ValueError(
         f"{problem}It holds {len(names)} table(s): {'; '.join(entries)}. Choose one, as in "
@@ -142,7 +141,7 @@ def _check_shape(name: str, table: RObject) -> None:
     n_rows, *others = shape = _shape(table)
     if sum(length > 1 for length in others) > 1:
         raise ValueError(
-            f"{name!r} is a grid of {_size(shape)} values, not a table. Save a matrix with "
+            f"{name!r} is a grid of {_size(table)} values, not a table. Save a matrix with "
             "a row for each time and a column for each site, as in "
             f'saveRDS({table.code}[, {", 1" * (len(others) - 1)}], "x.rds").'
         )
@@ -155,14 +154,11 @@ def _table(table: RObject, dates: RDates, notes: Notes) -> Table:
     """Return the columns, after any dates or row names."""
     n_rows, (row_names, labels) = _shape(table)[0], _names(table)
     if table.type == "VEC":
-        columns = []
-        for name, (key, member) in zip(labels, table.members(), strict=True):
-            member.code = f'{table.code}[["{key}"]]'
-            columns.append((name, _cells(name, member, n_rows, dates, notes)))
+        values = [_cells(table, name, member, dates, notes) for name, member in table.members()]
     else:
-        matrix = table.vector.reshape(-1, n_rows)
-        numbered = [f"column {number}" for number in range(1, len(matrix) + 1)]
-        columns = list(zip(labels or numbered, matrix, strict=True))
+        values = list(table.vector.reshape(-1, n_rows))
+    numbered = [f"column {number}" for number in range(1, len(values) + 1)]
+    columns = list(zip(labels or numbered, values, strict=True))
     if (times := dates.of_series(table, n_rows)) is not None:
         columns.insert(0, ("date", times))
     elif len(set(row_names)) == n_rows and (words := _row_labels(row_names)):
@@ -179,9 +175,10 @@ def _row_labels(names: list) -> list[str]:
     return [f"{name:.0f}" for name in names] if may_be_dates else []
 
 
-def _cells(name: str, column: RObject, n_rows: int, dates: RDates, notes: Notes) -> np.ndarray:
+def _cells(table: RObject, name: str, column: RObject, dates: RDates, notes: Notes) -> np.ndarray:
+    n_rows = _shape(table)[0]
     if column.inherits(*DATE_CLASSES) and _length(column) == n_rows:
-        return dates.of_vector(column, column.code)
+        return dates.of_vector(column, f'{table.code}[["{name}"]]')
     values = column.vector
     if len(values) != n_rows:
         return np.full(n_rows, "list", dtype=object)  # Left out as text, with a note.

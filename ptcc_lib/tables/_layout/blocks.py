@@ -18,8 +18,8 @@ from ptcc_lib.tables._numbers import decimal_mark, is_gap, is_number
 
 def read_tables(text: Text, request: Request, notes: Notes) -> list[Table]:
     """Return the one table, or several if each says which site it describes."""
-    blocks = found = find_blocks(text, request.header)
-    if request.header and all(row.line != request.header for b in blocks for row in b.header):
+    found = find_blocks(text, request.header)
+    if request.header and all(row.line != request.header for b in found for row in b.header):
         raise ValueError(f"header={request.header} names no line above the observations.")
     if request.table is not None:
         if isinstance(request.table, str) or request.table > len(found):
@@ -108,11 +108,6 @@ def _parse(stack: list[Block], text: Text, request: Request, notes: Notes) -> Ta
     sample = [text.row(line) for line in block.lines[:: len(block.lines) // 40 + 1]]
     labels = _without_spare_name(_complete_labels(block, sample, text), block, text, notes)
     columns = [[row.cell(position) for row in sample] for position in range(len(labels))]
-    wordy = {
-        position
-        for position, cells in enumerate(columns)
-        if not all(is_missing(cell) or is_number(cell) for cell in cells)
-    }
     _check_widths(block, labels, columns, text, notes)
     if not block.labels:
         notes.add(
@@ -127,11 +122,12 @@ def _parse(stack: list[Block], text: Text, request: Request, notes: Notes) -> Ta
             "If it is an observation, pass header=0.",
             doubt=True,
         )
-    # An identifier keeps its leading zeros.
-    as_text = wordy | {
+    # Words stay text, and so does an identifier, which keeps its leading zeros.
+    as_text = {
         position
         for position, (label, cells) in enumerate(zip(labels, columns, strict=True))
-        if SITE_NAME.fullmatch(label)
+        if not all(is_missing(cell) or is_number(cell) for cell in cells)
+        or SITE_NAME.fullmatch(label)
         or label in request.site_column
         or any(cell.isdigit() and cell[0] == "0" and len(cell) > 1 for cell in cells)
     }

@@ -30,60 +30,43 @@ class _Group(NamedTuple):
     rows: np.ndarray | slice = slice(None)
 
 
-class _Roles(NamedTuple):
-    groups: list[_Group]
-    keys: list[Column]  # What tells the series of a long table apart.
-    row_labels: pd.Index | None
-    others: list[Column]
-    kept: list[Column]  # The observations among the others.
-    is_picked: bool
-
-
 def read_series(table: Table, request: Request, notes: Notes) -> Reading:
     """Find the dates, then the sites, then the observations, and give each site its rows."""
     _check_named_columns(table, request)
     if (turned := upright(table, request, notes)) is not table:
         table, request = turned, replace(request, site_column=[])
-    roles = _assign_roles(table, request, notes)
-    unused = (column for column in roles.others if column not in roles.kept)
-    decimal = table.decimal or detect_decimal(roles.kept, unused)
-    values = parse_all(roles.kept, decimal, request, notes)
-    pieces = _into_pieces(roles, values, table, request, notes)
-    if len(roles.keys) > 1 and not request.columns:
-        _note_kinds(roles.keys, pieces[0], notes)
-    return Reading(
-        pieces,
-        is_long=len(pieces) > 1 or any(key.n_distinct > 1 for key in roles.keys),
-        is_picked=roles.is_picked,
-        has_header=table.has_header,
-        kind=_only_kind(roles.others, roles.keys),
-        ratings=tuple(column.name for column in roles.kept if may_be_rating(column)),
-    )
-
-
-def _assign_roles(table: Table, request: Request, notes: Notes) -> _Roles:
     columns, asked = _requested_columns(table, request)
     groups = _date_groups(columns, table, request, notes)
+    dates = groups[0].dates
+
     data = [column for group in groups for column in group.columns]
-    keys = find_keys(data, groups[0].dates, table, request) if len(groups) == 1 else []
+    keys = find_keys(data, dates, table, request) if len(groups) == 1 else []
     others = [column for column in data if column not in keys]
     row_labels = pop_row_labels(others, request)
+
     wanted = [column for name in asked for column in others if column.name == name]
-    kept = observations(wanted or others, columns, groups[0].dates, request, notes)
-    return _Roles(groups, keys, row_labels, others, kept, bool(wanted))
+    kept = observations(wanted or others, columns, dates, request, notes)
+    decimal = table.decimal or detect_decimal(kept, (c for c in others if c not in kept))
+    values = parse_all(kept, decimal, request, notes)
 
-
-def _into_pieces(
-    roles: _Roles, values: Values, table: Table, request: Request, notes: Notes
-) -> list[Piece]:
-    dates, keys = roles.groups[0].dates, roles.keys
     if dates is None:
-        return [Piece(table.site, pd.DataFrame(values, index=roles.row_labels))]
-    if len(roles.groups) > 1:
-        return [Piece(table.site, _join_groups(roles.groups, roles.kept, values, request, notes))]
-    if daily := from_days_across(dates, keys, values, notes):
-        return split_by_site(*daily, None, table, notes)
-    return split_by_site(dates, keys, values, find_site_number(roles.others, keys), table, notes)
+        pieces = [Piece(table.site, pd.DataFrame(values, index=row_labels))]
+    elif len(groups) > 1:
+        pieces = [Piece(table.site, _join_groups(groups, kept, values, request, notes))]
+    elif daily := from_days_across(dates, keys, values, notes):
+        pieces = split_by_site(*daily, None, table, notes)
+    else:
+        pieces = split_by_site(dates, keys, values, find_site_number(others, keys), table, notes)
+    if len(keys) > 1 and not request.columns:
+        _note_kinds(keys, pieces[0], notes)
+    return Reading(
+        pieces,
+        is_long=len(pieces) > 1 or any(key.n_distinct > 1 for key in keys),
+        is_picked=bool(wanted),
+        has_header=table.has_header,
+        kind=_only_kind(others, keys),
+        ratings=tuple(column.name for column in kept if may_be_rating(column)),
+    )
 
 
 def _check_named_columns(table: Table, request: Request) -> None:
@@ -129,13 +112,12 @@ def _date_groups(
         _note_own_dates([date.name for date, _ in spans], notes)
         return [_own_group(date, others, request, notes) for date, others in spans]
     full = [column for column in dated if 2 * column.filled.sum() >= len(column.cells)]
-    dates: Dates | None
-    if full:
-        dates, used = read_dates(_main_dates(full), columns, request, notes)
-    else:
+    if not full:
         # Numbers that were asked for by name are data, even under a name such as "year".
         unclaimed = [column for column in columns if column.name not in request.columns]
         dates, used = read_parts(unclaimed, table.has_header, notes, request.timezone)
+    else:
+        dates, used = read_dates(_main_dates(full), columns, request, notes)
     if dates is None:
         _check_unknown_dates(columns, request, notes)
     return [_Group(dates, [column for column in columns if column not in used])]

@@ -18,7 +18,6 @@ from ptcc_lib.tables._numbers import is_number, is_text
 def find_keys(
     data: list[Column], dates: Dates | None, table: Table, request: Request
 ) -> list[Column]:
-    """Find the columns that say which series a row belongs to."""
     if dates is None:
         _check_not_long(data, request)
         return []
@@ -46,15 +45,11 @@ class _Repeats:
     """Counts the rows that repeat a time, but for the hour that local time repeats in autumn."""
 
     def __init__(self, dates: Dates) -> None:
-        self._rows: np.ndarray | slice = slice(None)
-        self._times, self._n_times = np.arange(len(dates.local)), len(dates.local)
-        if dates.local.has_duplicates:
-            self._times, distinct = pd.factorize(dates.instants.asi8)
-            self._n_times = len(distinct)
-            self._rows = ~dates.may_repeat
+        self._rows = ~dates.may_repeat if dates.local.has_duplicates else slice(0)
+        self._times, self._distinct = pd.factorize(dates.instants.asi8[self._rows])
 
     def left_by(self, keys: list[Column]) -> int:
-        groups, n_groups = self._times[self._rows], self._n_times
+        groups, n_groups = self._times, len(self._distinct)
         for key in keys:
             groups = groups + n_groups * key.distinct[0][self._rows]
             n_groups *= key.n_distinct
@@ -147,11 +142,10 @@ def _are_events(dates: Dates) -> bool:
 
 def _check_not_long(data: list[Column], request: Request) -> None:
     """Without dates, the rows of different sites cannot be matched."""
-    n_rows = len(data[0].cells) if data else 0
     for site in data:
         is_site = _names.SURE_SITE_NAME.fullmatch(site.name) and not request.columns
         is_stacked = is_site and any(
-            1 < c.n_distinct < n_rows == c.n_distinct * site.n_distinct
+            1 < c.n_distinct < len(c.cells) == c.n_distinct * site.n_distinct
             for c in data
             if c is not site
         )
