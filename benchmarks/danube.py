@@ -1,16 +1,22 @@
-"""Repeat the paper's Danube networks under each setting that its text leaves open."""
+"""Repeat the Danube's networks under each setting that the paper leaves open, and over summers."""
 
+import json
+from collections.abc import Callable
 from itertools import product
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import ptcc_lib as ptcc
-from benchmarks.common import run_all, save
+from benchmarks.common import run_all, save, stream
 from ptcc_lib import graphs
 from ptcc_lib.tails.tpdm import Centring
 
 CENTRINGS: dict[str, Centring] = {"as printed": False, "clipped": "clip"}
 TOLERANCES = (0, 0.01, 0.1, 1)
+RESAMPLES = 100
+CHAPTER = Path(__file__).resolve().parents[1] / "notebooks" / "danube.ipynb"
 
 
 def lasso_grids(tpdm: ptcc.TPDM) -> dict[str, list[ptcc.GraphFit]]:
@@ -45,5 +51,37 @@ def one_estimate(method: str, estimate: str) -> list[dict]:
     return rows
 
 
+def chapter_names() -> dict[str, Any]:
+    """Run the chapter as far as its rivals, so that the study fits and scores them by its code."""
+    names: dict[str, Any] = {}
+    for cell in json.loads(CHAPTER.read_text("utf-8"))["cells"]:
+        is_needed = not {"install", "hide-input"} & set(cell["metadata"].get("tags", []))
+        if cell["cell_type"] == "code" and is_needed:
+            exec("".join(cell["source"]), names)
+        if "both_scores" in names:
+            break
+    return names
+
+
+def one_resample(resample: int, fit_rivals: Callable, both_scores: Callable) -> list[dict]:
+    danube = ptcc.load_danube()
+    summers = danube.events.index.unique()
+    drawn = stream("danube", resample).choice(summers, len(summers))
+    events = danube.events.loc[drawn].reset_index(drop=True)
+    networks = {}
+    for name, center in {"SGL": False, "SGL, clipped": "clip"}.items():
+        tpdm = ptcc.estimate_tpdm(ptcc.to_frechet(events), quantile=0.9, center=center)
+        networks[name] = graphs.until_none_alone(graphs.vote(graphs.sgl_grid(tpdm)))
+    networks |= fit_rivals(events)
+    scores = both_scores(networks, danube.flow_edges)
+    return [
+        {"resample": resample, "method": name, "strict": row["F1"], "forgiven": row["F1, forgiven"]}
+        for name, row in scores.iterrows()
+    ]
+
+
 if __name__ == "__main__":
     save(run_all(one_estimate, product(("lasso", "SGL"), CENTRINGS)), "danube_settings", digits=3)
+    names = chapter_names()
+    resamples = [(number, names["fit_rivals"], names["both_scores"]) for number in range(RESAMPLES)]
+    save(run_all(one_resample, resamples), "danube_summers", digits=3)

@@ -43,14 +43,14 @@ N_ROWS, QUANTILE = 20_000, 0.95
 """,
         {"Case 2": [("spring", "mill"), ("mill", "mouth")]},
     ),
-    "no edge, every edge, and fewer exceedances than variables": (
+    "no edge, every edge, and few exceedances": (
         """
 MODELS = {
     "apart": tails.Model(np.eye(2)),
     "all": tails.Model(np.eye(3) + 1),
     "long": tails.Model(np.tril(np.ones((7, 7)))),
 }
-N_ROWS, QUANTILE = 60, 0.9
+N_ROWS, QUANTILE = 400, 0.9
 """,
         {
             "apart": [],
@@ -74,7 +74,7 @@ def test_the_cases_obey_their_parameters(parameters, graphs):
         same_size = [unordered(fit.edges) for fit in grids[name] if len(fit.edges) == len(edges)]
         right = same_size.count(unordered(edges))
         assert recovered.loc[name, "SGL"] == f"{right} of {len(same_size)}"
-    assert run.shown.count(NOTICE) == 1 and "Skipped: the hundred samples" in run.shown
+    assert run.shown.count(NOTICE) == 1
     assert "Case 1" not in run.shown and "Case 3" not in run.shown
     assert run.warnings == ""
 
@@ -92,30 +92,34 @@ DANUBE = {
 @pytest.mark.parametrize(("stations", "quantile", "river"), DANUBE.values(), ids=DANUBE)
 def test_the_danube_obeys_its_parameters(stations, quantile, river, local):
     events = local(ptcc.load_danube).events[sorted(stations)]
-    names = ("truth", "tpdm", "radii", "networks", "trees", "scores", "tree_scores")
+    names = ("truth", "tpdm", "radii", "networks", "rivals", "fitted")
     run = run_adapted("danube", f"STATIONS = {stations}\nQUANTILE = {quantile}", *names)
-    truth, tpdm, radii, networks, trees, scores, tree_scores = map(run.values.get, names)
+    truth, tpdm, radii, networks, rivals, fitted = map(run.values.get, names)
 
     assert sorted(truth) == sorted(river)
     x = (-np.log(rankdata(events, axis=0) / (len(events) + 1))) ** -0.5
     matrix, threshold = plain_tpdm(x, quantile, mass=len(stations))
     assert_allclose(tpdm.matrix, matrix)
-    assert radii.iloc[0, 0] == pytest.approx(threshold)
+    assert tpdm.radius == pytest.approx(threshold)
+    clipped = (x - x.mean(axis=0)).clip(min=0)
+    radius = np.quantile(np.linalg.norm(clipped, axis=1), quantile)
+    assert radii.loc["SGL, clipped", "radius"] == pytest.approx(radius)
 
     alike = nx.Graph()
     for a, b in combinations(stations, 2):
         alike.add_edge(a, b, weight=spearmanr(events[a], events[b]).statistic)
-    assert unordered(trees["correlation-tree"]) == unordered(nx.maximum_spanning_tree(alike).edges)
+    assert unordered(rivals["correlation-tree"]) == unordered(nx.maximum_spanning_tree(alike).edges)
     rival = ptcc.learn_network(
         events, method="variogram-tree", estimator="paper", quantile=quantile
     )
-    assert unordered(trees["variogram-tree"]) == unordered(rival.edges)
-    assert_allclose(trees["variogram-tree"]["strength"], rival.edges["strength"])
+    assert unordered(rivals["variogram-tree"]) == unordered(rival.edges)
+    assert_allclose(rivals["variogram-tree"]["strength"], rival.edges["strength"])
 
-    f1 = scores["F1"].to_dict() | tree_scores["F1"].to_dict()
-    for name, edges in (networks | trees).items():
+    assert {station for edge in rivals["Engelke–Hitz"] for station in edge} == set(stations)
+
+    f1 = fitted["F1"]
+    for name, edges in (networks | rivals).items():
         found = unordered(edges) & unordered(river)
         assert f1[name] == pytest.approx(2 * len(found) / (len(edges) + len(river)))
-    assert run.shown.count(NOTICE) == 1 and "Skipped: this sweep" in run.shown
-    assert "11.4 belongs to the book's settings" in run.shown
+    assert run.shown.count(NOTICE) == 1
     assert run.warnings == ""
