@@ -78,7 +78,8 @@ def settle(site: str | None, dates: Dates, values: Values, advice: str, notes: N
 
 def _by_own_days(dates: Dates, values: Values, notes: Notes) -> pd.DataFrame | None:
     """Date each column by itself, if they are daily series on different clocks."""
-    series, clocks = {}, {}
+    series = {}
+    clocks: dict[str, str] = {}
     for name, column in values.items():
         rows = ~np.isnan(column)
         series[name] = pd.Series(column[rows], wall_clock(dates.take(rows), Notes()).normalize())
