@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# The files of tests run side by side.
-PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+PYTEST := -m pytest -q -n logical --maxprocesses 4 --dist loadfile
 STUDIES := defaults records rivers learners recovery verdicts real_records targets \
 	cases currencies danube power calibration kim_lee comparison flow flow_doubts risk
 TIMINGS := speed scaling reading end_to_end flow_time comparison_time risk_time book_time
@@ -20,6 +19,9 @@ site:
 
 data: .venv/has-book
 	$(BIN)/ptcc data --fetch
+
+# The files of tests run side by side, so threads in BLAS would only get in each other's way.
+test check check-formats check-lowest: export OPENBLAS_NUM_THREADS = 1
 
 test: .venv/has-test
 	$(BIN)/python $(PYTEST)

@@ -30,9 +30,11 @@ def file_name(docname: str) -> str:
 
 
 def _section(page: str, title: str) -> str:
-    """Make a page of one section, by raising its headings a level."""
-    (section,) = [part for part in page.split("\n## ") if part.startswith(f"{title}\n")]
-    return "# " + section.replace("\n##", "\n#")
+    """Make a page of one section, by raising its headings. Without it, keep the whole page."""
+    for section in page.split("\n## "):
+        if section.startswith(f"{title}\n"):
+            return "# " + section.replace("\n##", "\n#")
+    return page
 
 
 def pages_as_notebooks(pages: dict[str, str]) -> dict[str, NotebookNode]:
