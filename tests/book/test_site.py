@@ -271,9 +271,10 @@ def test_the_download_button_gives_the_notebook_that_stands_alone(visit, name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_each_caption_stands_once_on_its_page(name):
+def test_a_page_has_each_caption_once_and_no_install_cell(name):
     cells = nbformat.read(ROOT / f"{name}.ipynb", 4).cells
     html = (SITE / f"{name}.html").read_text("utf-8")
     shown = re.findall(r'<figcaption>\s*<p><span class="caption-number">', html)
     assert len(shown) == sum(tagged(cell, "caption") for cell in cells)
     assert "<strong>Figure.</strong>" not in html
+    assert "WHEEL_ON_SITE" not in html, "the install cell is for downloads"

@@ -80,6 +80,9 @@ class Chapters:
         for name, run in self.runs.items():
             page = as_page(run.notebook, Path(name).name, _notice(run))
             self.replace(name, with_cell_targets(nbformat.writes(page)))
+        for path in self.root.glob("notebooks/worksheets/*.ipynb"):
+            page = as_page(nbformat.read(path, 4), path.stem)
+            self.replace(f"notebooks/worksheets/{path.stem}", nbformat.writes(page))
         building = (self.root / "book" / "building.md").read_text(encoding="utf-8")
         self.replace("book/building", building.replace(_RUN_TABLE, self.run_table()))
         self.write_claims()
