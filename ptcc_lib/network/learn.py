@@ -1,6 +1,6 @@
 """From raw observations to an extremal network."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -126,12 +126,10 @@ def learn_network(
     as_given = estimator != "centred"
     if as_given and seasons == "auto":
         seasons = "keep"
-    preparation = {"tail": tail, "missing": missing, "seasons": seasons}
+    preparation: dict[str, Any] = {"tail": tail, "missing": missing, "seasons": seasons}
     uses_all_rows = method in ("auto", "ordinary") and may_borrow(settings)
     lowest = _LOWEST_QUANTILE if uses_all_rows else quantile or USUAL_QUANTILE
-    record = observe(
-        data, tail=tail, missing=missing, seasons=seasons, quantile=lowest, threshold=quantile
-    )
+    record = observe(data, quantile=lowest, threshold=quantile, **preparation)
     described = node_table(nodes, record.labels, data)
     if as_given or not record.in_order:
         settings = replace(settings, run_length=run_length or 0)
@@ -222,15 +220,9 @@ def _refit(sample: Sample, method: str, rows: np.ndarray) -> np.ndarray:
 
 def _options(fit: _Fit) -> dict[str, Any]:
     """Return the arguments that repeat this fit, on its margins, at another quantile."""
-    settings = fit.sample.settings
-    return {
-        "method": fit.method,
-        "n_edges": settings.n_edges,
-        "estimator": settings.estimator,
-        "beta": settings.beta,
-        "seasons": "keep",
-        "run_length": settings.run_length,
-    }
+    options = asdict(fit.sample.settings)
+    del options["quantile"]
+    return {"method": fit.method, **options, "seasons": "keep"}
 
 
 def _count_doubts(fit: _Fit, n_found: int) -> list[Note]:

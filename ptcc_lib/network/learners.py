@@ -16,12 +16,7 @@ from ptcc_lib.graphs.sparsity import nearest_fit
 from ptcc_lib.graphs.votes import until_none_alone, vote
 from ptcc_lib.network._constants import LEVEL, WEAKEST_EDGE
 from ptcc_lib.network.sample import Sample
-from ptcc_lib.network.selection import (
-    Choice,
-    screened,
-    strongest,
-    without_weak,
-)
+from ptcc_lib.network.selection import Choice, screened, strongest, without_weak
 from ptcc_lib.tails.partial import partial_tail_correlation
 from ptcc_lib.tails.testing import adjust_pvalues, power_doubts, two_sided, z_statistics
 

@@ -4,14 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ptcc_lib._core.inputs import unit_diagonal
-from ptcc_lib.network.baselines import (
-    by_chi,
-    by_eglearn,
-    by_emtp2,
-    by_tree,
-    correlation_tree,
-    variogram_tree,
-)
+from ptcc_lib.network import baselines
 from ptcc_lib.network.learners import by_lasso, by_m_matrix, by_ptcc, by_sgl, by_test, by_votes
 from ptcc_lib.network.sample import Sample
 from ptcc_lib.network.selection import Choice
@@ -28,10 +21,10 @@ METHODS: dict[str, Callable[[Sample], Choice]] = {
     "lasso-votes": partial(by_votes, method="lasso"),
     "sgl-votes": partial(by_votes, method="sgl"),
     "ordinary": by_ordinary_rows,
-    "chi": by_chi,
-    "eglearn": by_eglearn,
-    "emtp2": by_emtp2,
-    "tpdm-tree": lambda sample: by_tree(sample, unit_diagonal(sample.tpdm), "the TPDM"),
-    "variogram-tree": variogram_tree,
-    "correlation-tree": correlation_tree,
+    "chi": baselines.by_chi,
+    "eglearn": baselines.by_eglearn,
+    "emtp2": baselines.by_emtp2,
+    "tpdm-tree": lambda sample: baselines.by_tree(sample, unit_diagonal(sample.tpdm), "the TPDM"),
+    "variogram-tree": baselines.variogram_tree,
+    "correlation-tree": baselines.correlation_tree,
 }

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ptcc_lib._core.inputs import Array, Seed, check_count
-from ptcc_lib._core.notes import Note, as_notes
+from ptcc_lib._core.notes import Note, doubt
 from ptcc_lib._core.progress import progress_bar
 from ptcc_lib._core.threads import threads_for
 from ptcc_lib._core.warnings import ConvergenceWarning, DataWarning
 
-_BATCH = 10
+_Refit = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def resample_rows(n_rows: int, block_length: int, rng: np.random.Generator) -> n
 
 
 def bootstrap(
-    refit: Callable[[np.ndarray], np.ndarray],
+    refit: _Refit,
     n_rows: int,
     *,
     n_boot: int,
@@ -54,53 +54,41 @@ def bootstrap(
 
     # A stream for each resample makes the result the same for any number of workers.
     streams = np.random.default_rng(seed).spawn(n_boot)
-    jobs = (
-        delayed(_refit_batch)(refit, n_rows, block_length, streams[i : i + _BATCH])
-        for i in range(0, n_boot, _BATCH)
-    )
+    jobs = (delayed(_refit_once)(refit, n_rows, block_length, rng) for rng in streams)
+    refits = Parallel(n_jobs, return_as="generator")(jobs)
+    bar = progress_bar(refits, "Bootstrap", progress, total=n_boot)
     counts, sizes, unconverged = np.zeros(()), [], 0
-    with progress_bar(None, "Bootstrap", progress, total=n_boot) as bar:
-        for batch in Parallel(n_jobs, return_as="generator")(jobs):
-            for linked, converged in filter(None, batch):
-                counts = counts + linked
-                sizes.append(linked.sum())
-                unconverged += not converged
-            bar.update(len(batch))
+    for linked, converged in filter(None, bar):
+        counts = counts + linked
+        sizes.append(linked.sum())
+        unconverged += not converged
     if not sizes:
         raise ValueError(
             "No bootstrap resample could be fitted: they hold too few distinct exceedances. "
             'Lower the quantile or use method="sgl".'
         )
     blocks = f" in blocks of {block_length} rows" if block_length > 1 else ""
-    notes = [f"Frequencies come from {len(sizes)} resamples{blocks}, each fitted anew."]
+    text = f"Frequencies come from {len(sizes)} resamples{blocks}, each fitted anew."
+    notes = [Note(text, "bootstrap")]
     doubts = []
     if failed := n_boot - len(sizes):
-        doubts.append(f"{failed} of {n_boot} resamples had a degenerate TPDM and were left out.")
+        text = f"{failed} of {n_boot} resamples had a degenerate TPDM and were left out."
+        doubts.append(doubt(text, "bootstrap"))
     if unconverged:
-        doubts.append(f"In {unconverged} of {n_boot} resamples a fit did not converge.")
-    return Resamples(
-        counts / len(sizes),
-        np.array(sizes),
-        as_notes(notes, "bootstrap"),
-        as_notes(doubts, "bootstrap", doubt=True),
-    )
+        text = f"In {unconverged} of {n_boot} resamples a fit did not converge."
+        doubts.append(doubt(text, "bootstrap"))
+    return Resamples(counts / len(sizes), np.array(sizes), notes, doubts)
 
 
-def _refit_batch(
-    refit: Callable[[np.ndarray], np.ndarray],
-    n_rows: int,
-    block_length: int,
-    streams: list[np.random.Generator],
-) -> list[tuple[np.ndarray, bool] | None]:
-    refits: list[tuple[np.ndarray, bool] | None] = []
-    for rng in streams:
-        with threads_for(1), warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ConvergenceWarning)
-            warnings.simplefilter("ignore", DataWarning)
-            try:
-                linked = refit(resample_rows(n_rows, block_length, rng))
-            except ValueError:
-                refits.append(None)
-                continue
-        refits.append((linked, not any(w.category is ConvergenceWarning for w in caught)))
-    return refits
+def _refit_once(
+    refit: _Refit, n_rows: int, block_length: int, rng: np.random.Generator
+) -> tuple[np.ndarray, bool] | None:
+    """Return a resample's edges and whether its fit converged, or None if it has no fit."""
+    with threads_for(1), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ConvergenceWarning)
+        warnings.simplefilter("ignore", DataWarning)
+        try:
+            linked = refit(resample_rows(n_rows, block_length, rng))
+        except ValueError:
+            return None
+    return linked, not any(w.category is ConvergenceWarning for w in caught)
