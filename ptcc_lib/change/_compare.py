@@ -81,8 +81,7 @@ class Comparison(Summarised):
         """Draw the two networks and their difference, on one layout."""
         from ptcc_lib.plots._comparison import draw_comparison
 
-        first, second = self.networks
-        return draw_comparison(first, second, self.pairs, self.pvalue, titles, layout)
+        return draw_comparison(self, titles, layout)
 
     def _summary(self) -> tuple[str, list[Note], pd.DataFrame]:
         changed = self.pairs[self.pairs["changed"]].drop(columns=["pvalue", "changed"])
@@ -124,9 +123,7 @@ def compare_networks(
     quantile : float, optional
         The quantile of the radius above which a row is extreme. The default is that of
         ``ptcc_test`` for the shorter record.
-    tail, missing : str
-        As in ``learn_network``.
-    seasons : str
+    tail, missing, seasons : str
         As in ``learn_network``. If either record shows seasons or a trend, both are freed of them.
     correction : "holm", "fdr" or "none"
         Bound the chance of naming any pair falsely, the expected share of such pairs, or neither.

@@ -14,6 +14,8 @@ from ptcc_lib.tails._blocks import Jackknife, fisher, jackknife
 from ptcc_lib.tails.testing import adjust_pvalues
 from ptcc_lib.tails.tpdm import Extremes
 
+_SET_ASIDE = "Gaps leave the PTCC undefined with {}. Only the overall test uses them."
+
 
 def fit_both(
     extremes: list[Extremes], length: int, labels: pd.Index
@@ -33,21 +35,14 @@ def fit_both(
             for side, fit in zip(SIDES, fits, strict=True)
             for note in fit.notes
         ]
-        if not n_aside:
+        if n_aside:
+            aside = labels[worst_first[:n_aside]]
+            notes.append(Note(_SET_ASIDE.format(name_columns(aside)), "gaps", aside))
+        else:
             with_all = fits, notes
         if all(np.isfinite(fit.error).any() for fit in fits):
-            return fits, notes + _set_aside(labels[worst_first[:n_aside]])
+            return fits, notes
     return with_all
-
-
-def _set_aside(labels: pd.Index) -> list[Note]:
-    if labels.empty:
-        return []
-    text = (
-        f"Gaps leave the PTCC undefined with {name_columns(labels)}. Only the overall test uses "
-        "them."
-    )
-    return [Note(text, "gaps", labels)]
 
 
 def _fit(found: Extremes, kept: np.ndarray, length: int, labels: pd.Index) -> Jackknife:

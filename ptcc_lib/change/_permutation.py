@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ptcc_lib import paper
 from ptcc_lib._core.inputs import Array
 from ptcc_lib._core.progress import progress_bar
 from ptcc_lib.tails._blocks import Blocks, fisher, partial_correlations
-from ptcc_lib.tails.algebra import inverse_transform
 from ptcc_lib.tails.tpdm import Extremes, beyond_radius, upward_radii
 
 _ENTRIES_AT_ONCE = 2_000_000
@@ -19,9 +19,7 @@ def extremes_alike(records: list[Array], quantile: float) -> list[Extremes]:
     The mean of a heavy tail grows with the number of ranks, so a centre for each record would
     make a difference in length look like one in dependence.
     """
-    preimages = [
-        np.where(np.isnan(x), np.nan, inverse_transform(np.nan_to_num(x, nan=1.0))) for x in records
-    ]
+    preimages = [paper.inverse_transform(x) for x in records]
     centre = np.nanmean(np.concatenate(preimages), axis=0)
     centred = (points - centre for points in preimages)
     return [beyond_radius(points, upward_radii(points), quantile) for points in centred]

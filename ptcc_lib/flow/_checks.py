@@ -23,6 +23,12 @@ _UNITS = {
 }
 # A tree wants a separate flood for each gauge, within these bounds.
 _WANTED_FLOODS = (15, 50)
+# How these kinds of note are put for flows, with their columns in place of {}.
+_REWORDED = {
+    "wandering": "The values of {} wander, with few separate highs. Either the record is too short "
+    "for so slow a river, or they are levels or prices, which are not flows.",
+    "short-record": "The record is short beside the time that its values take to rise and fall.",
+}
 
 
 def refuse_unless_flows(table: Labelled) -> None:
@@ -43,16 +49,8 @@ def general_notes(record: Observations) -> list[Note]:
     """Return the notes on a table, without the advice that is not for flows."""
     notes = []
     for note in record.notes:
-        if note.kind == "wandering":
-            names = name_columns(note.columns)
-            text = (
-                f"The values of {names} wander, with few separate highs. Either the record is too "
-                "short for so slow a river, or they are levels or prices, which are not flows."
-            )
-            notes.append(note.reworded(text))
-        elif note.kind == "short-record":
-            text = "The record is short beside the time that its values take to rise and fall."
-            notes.append(note.reworded(text))
+        if note.kind in _REWORDED:
+            notes.append(note.reworded(_REWORDED[note.kind].format(name_columns(note.columns))))
         elif note.kind != "far-ties":  # Those are dry spells, which do no harm here.
             notes.append(note)
     return notes

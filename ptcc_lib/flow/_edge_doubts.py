@@ -69,8 +69,6 @@ def _note_on(tree: Tree, edges: np.ndarray, text: str, kind: str, *, is_doubt: b
 
 def doubts_about_sizes(tree: Tree, *, may_be_depths: bool) -> list[Note]:
     """Notice values that do not add up downstream, which spoils every arrow."""
-    if not tree.linked.any():
-        return []
     doubts = _mixed_units(tree)
     if may_be_depths and _look_like_depths(tree):
         text = (
@@ -122,8 +120,6 @@ def _look_like_depths(tree: Tree) -> bool:
 
 
 def notes_on_edges(tree: Tree) -> list[Note]:
-    if not tree.linked.any():
-        return []
     return _overfull_gauges(tree) + _shared_rain(tree) + _directions(tree) + _longest_lags(tree)
 
 

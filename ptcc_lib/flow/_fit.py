@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ptcc_lib._core.inputs import Array, unit_diagonal
+from ptcc_lib._core.inputs import Array
 from ptcc_lib.flow import _costs
 from ptcc_lib.flow._baselines import BASELINES
 from ptcc_lib.flow._forest import cheapest_forest
@@ -43,7 +43,7 @@ class Tree:
 
     @property
     def typical_loss(self) -> float:
-        return float(np.median(self.ratios.loss[self.linked]))
+        return float(np.median(self.ratios.loss[self.linked])) if self.linked.any() else 0.0
 
 
 def fit_tree(
@@ -71,7 +71,7 @@ def fit_tree(
     if method == "auto":
         groups = dependent_groups(sample)
         allowed &= np.equal.outer(groups, groups)
-        cost = _costs.flow_cost(ratios, definite(unit_diagonal(sample.tpdm)))
+        cost = _costs.flow_cost(ratios, definite(sample.correlation))
     else:
         cost = BASELINES[method](drawn)
     linked = cheapest_forest(np.where(allowed, cost, np.inf))

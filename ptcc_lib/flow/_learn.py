@@ -5,15 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ptcc_lib._core.inputs import (
-    Array,
-    Seed,
-    Table,
-    check_choice,
-    check_count,
-    name_columns,
-    unit_diagonal,
-)
+from ptcc_lib._core.inputs import Array, Seed, Table, check_choice, check_count, name_columns
 from ptcc_lib._core.notes import Note, as_notes, warn_of
 from ptcc_lib.flow import _checks, _costs
 from ptcc_lib.flow._areas import as_flows
@@ -113,7 +105,7 @@ def learn_flow_tree(
     # Wrong sizes would set off every rule on edges. A baseline tries no lags, which they need.
     judges_edges = method == "auto" and not size_doubts
     notes += notes_on_edges(tree) if judges_edges else size_doubts
-    strength = np.nan_to_num(unit_diagonal(tree.sample.tpdm)).clip(0)
+    strength = np.nan_to_num(tree.sample.correlation).clip(0)
     columns = {"strength": strength, "ratio": tree.ratios.typical}
     if tree.longest_lag:
         columns["lag"] = tree.ratios.lag

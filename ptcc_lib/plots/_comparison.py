@@ -4,13 +4,13 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ptcc_lib.graphs.scores import as_pairs
-from ptcc_lib.plots._geometry import Layout, Router, label_sizes, least_scale
+from ptcc_lib.plots._geometry import Layout, Router
 from ptcc_lib.plots._layouts import automatic_layout
+from ptcc_lib.plots._scene import arrange
 from ptcc_lib.plots.networks import draw_network
 from ptcc_lib.plots.style import BLUE, GREY, RED, WIDTH, plain
 
@@ -25,16 +25,10 @@ _LOOKS: dict[str, dict[str, Any]] = {
 _TYPE, _LARGEST = 7 / 72, 14
 
 
-def draw_comparison(
-    first: Any,
-    second: Any,
-    pairs: pd.DataFrame,
-    pvalue: float,
-    titles: tuple[str, str],
-    layout: Layout | None,
-) -> Figure:
-    """Draw two ``Network``s side by side, and below them the pairs in which they differ."""
-    nodes, changed = first.nodes, pairs[pairs["changed"]]
+def draw_comparison(comparison: Any, titles: tuple[str, str], layout: Layout | None) -> Figure:
+    """Draw a ``Comparison``'s networks side by side, and below them the pairs that differ."""
+    first, second = comparison.networks
+    nodes, changed = first.nodes, comparison.pairs[comparison.pairs["changed"]]
     before, after = as_pairs(first.edges), as_pairs(second.edges)
     clear = set(as_pairs(changed))
     groups = [
@@ -45,8 +39,7 @@ def draw_comparison(
     ]
     layout = layout or automatic_layout(nodes, [*before, *after, *as_pairs(changed)])
     router = Router(layout)
-    points, sizes = np.array(list(layout.values())), label_sizes(list(layout))
-    needed = 1.2 * np.ptp(points, axis=0) * least_scale(points, sizes + 0.3) + sizes.max(axis=0)
+    needed = arrange(list(layout), {}, layout=layout).room_needed(slack=1.2)
     panel = np.clip(_TYPE * needed, [WIDTH / 2, 2.4], _LARGEST)
     figure, axes = plt.subplots(
         2,
@@ -59,9 +52,8 @@ def draw_comparison(
         draw_network(network.edges, nodes=nodes, layout=layout, unknown=network.unknown, ax=ax)
         ax.set_title(plain(title))
     difference, key = axes[1]
-    draw_network(
-        [], nodes=nodes, layout=layout, title=f"Difference (p = {pvalue:.2g})", ax=difference
-    )
+    heading = f"Difference (p = {comparison.pvalue:.2g})"
+    draw_network([], nodes=nodes, layout=layout, title=heading, ax=difference)
     handles = []
     for (label, look), group in zip(_LOOKS.items(), groups, strict=True):
         for pair in group:

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from ptcc_lib._core.display import printable
 from ptcc_lib._core.inputs import Array, Edge
-from ptcc_lib.plots._geometry import Layout, Router, check_layout, label_sizes
+from ptcc_lib.plots._geometry import Layout, Router, check_layout, label_sizes, least_scale
 from ptcc_lib.plots._labels import Spot, place_labels
 from ptcc_lib.plots._layouts import automatic_layout, community_layout, fits_in_boxes
 from ptcc_lib.plots._places import map_layout
@@ -68,6 +68,11 @@ class Scene:
     @property
     def is_crowded(self) -> bool:
         return self.dots and (len(self.layout) > _MOST_LABELS or not self.is_map)
+
+    def room_needed(self, slack: float) -> Array:
+        """The width and height in font sizes. At a ``slack`` of 1, the closest boxes just clear."""
+        scale = least_scale(self.points, self.sizes + 0.3)
+        return slack * np.ptp(self.points, axis=0) * scale + self.sizes.max(axis=0)
 
     def drawn(self, line: Stroke) -> Stroke:
         """Return a stroke at the width that it is drawn with, which is narrower among dots."""
