@@ -74,10 +74,9 @@ def network_svg(
     key: str,
     max_width: float = 640,
     edge_names: Mapping[Stroke, str] | None = None,
-    extras: Mapping[Stroke, str] | None = None,
     keywords: Mapping[Hashable, str] | None = None,
 ) -> str:
-    """Draw each stroke at its ``steps`` of a slider (None for all), with its ``extras`` attributes.
+    """Draw each stroke at its ``steps`` of a slider (None for all).
 
     Pointing at a node fades the edges of the others, and puts its ``details`` in place of ``hint``.
     Pointing at an edge shows its entry of ``edge_names``. A search can match a node's ``keywords``.
@@ -95,7 +94,7 @@ def network_svg(
         course = "M{:.0f} {:.0f}Q{:.0f} {:.0f} {:.0f} {:.0f}".format(*controls.ravel())
         shared = 'data-ends="{} {}" '.format(*(number[end] for end in line.pair))
         shared += "" if when is None else shown_at(when, start)
-        paths.append(_path(course, scene.drawn(line), f"{shared} {(extras or {}).get(line, '')}"))
+        paths.append(_path(course, scene.drawn(line), shared))
         if edge_names:
             name = _text(edge_names[line])
             paths.append(f'<path class="reach" d="{course}" data-name="{name}" {shared}/>')

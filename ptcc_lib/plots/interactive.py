@@ -75,14 +75,12 @@ def network_slider(
     ----------
     frames : iterable of (caption, edges)
         The edges are label pairs, or a DataFrame with ``source`` and ``target``.
-    label : str
-        What the slider moves.
+    label, start
+        As in ``figure_slider``.
     truth, width : optional
         As in ``draw_network``. All frames share one scale of widths.
     names : mapping from node to str, optional
         What pointing at a node shows.
-    start : int
-        The number of the frame that shows first, from 0.
     """
     frames, known = list(frames), None if truth is None else as_pairs(truth)
     widest = None
@@ -120,10 +118,7 @@ def sparsity_slider(
     counts = accumulate((line.kind == "found" for line in ranked), initial=0)
     captions = [f"{n} edges: {found} found, {n - found} false" for n, found in enumerate(counts)]
     start = min(len(known), len(pairs))
-    ranks = {line: f'data-rank="{rank}"' for rank, line in enumerate(ranked)}
     scene = arrange(list(layout), {}, layout=layout)
     key = key_html({kind: kind for kind in key_counts(steps, against_truth=True)}, scene)
-    drawing = network_svg(
-        steps, scene, start=start, details=names, hint=_HINT, key=key, extras=ranks
-    )
+    drawing = network_svg(steps, scene, start=start, details=names, hint=_HINT, key=key)
     return slider(drawing, captions, label="Number of edges", start=start, kind="sparsity-slider")

@@ -20,15 +20,7 @@ from ptcc_lib._core.inputs import Array, Edge
 from ptcc_lib.graphs.fit import GraphFit
 from ptcc_lib.graphs.scores import Edges, as_pairs
 from ptcc_lib.plots._dots import axes_for_dots, draw_dots, mark_sample
-from ptcc_lib.plots._geometry import (
-    Layout,
-    Router,
-    chord,
-    circle_layout,
-    label_lines,
-    label_sizes,
-    least_scale,
-)
+from ptcc_lib.plots._geometry import Layout, Router, chord, circle_layout, label_lines, label_sizes
 from ptcc_lib.plots._scene import Mark, Scene, arrange, with_nodes
 from ptcc_lib.plots._strokes import LOOKS, Stroke, key_labels, legible, strokes
 from ptcc_lib.plots.style import BLUE, GREY, INK, RED, WIDTH, axes_or_new, plain
@@ -166,12 +158,10 @@ def _draw(
 
 def _axes_for(scene: Scene, ax: Axes | None) -> tuple[Axes, float]:
     """Return axes for boxes, large enough if they are new, and the type size that fits them."""
-    points, sizes = scene.points, scene.sizes
-    span = np.ptp(points, axis=0)
-    # The drawing's width and height in font sizes, when its closest labels all but touch.
-    needed = 1.1 * span * least_scale(points, sizes + 0.3) + sizes.max(axis=0)
+    needed = scene.room_needed(slack=1.1)
     if ax is None:
-        across = np.clip(needed[0] * _USUAL_TYPE / 72, WIDTH if len(points) > 12 else 4.5, 30)
+        span = np.ptp(scene.points, axis=0)
+        across = np.clip(needed[0] * _USUAL_TYPE / 72, WIDTH if len(scene.points) > 12 else 4.5, 30)
         usual = np.clip(across * (span[1] + 1e-9) / (span[0] + 1e-9), 1.5, 0.75 * across)
         ax = axes_or_new(None, (across, min(max(usual, needed[1] * _USUAL_TYPE / 72), 30) + 0.6))
         room = 72 * (np.array(ax.figure.bbox.size) / ax.figure.dpi - np.array([0.1, 0.6]))
@@ -257,13 +247,9 @@ def _legend_below(ax: Axes, handles: dict[str, Any]) -> None:
     fitting = max(1, int(1.3 * ax.bbox.width / ax.figure.dpi / entry))
     n_rows = -(-len(handles) // fitting)
     spacing = {"columnspacing": 1, "handletextpad": 0.5, "borderaxespad": 0, "borderpad": 1}
-    place: dict[str, Any] = {
-        "loc": "upper center",
-        "bbox_to_anchor": (0.5, 0.015),
-        "frameon": False,
-        **spacing,
-    }
-    ax.legend(handles.values(), list(handles), ncols=-(-len(handles) // n_rows), **place)
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.015), **spacing}
+    n_columns = -(-len(handles) // n_rows)
+    ax.legend(handles.values(), list(handles), ncols=n_columns, frameon=False, **place)
 
 
 def _frame(ax: Axes, points: Array, title: str | None, margin: float = 0.05) -> None:
