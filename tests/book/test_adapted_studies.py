@@ -123,3 +123,17 @@ def test_the_danube_obeys_its_parameters(stations, quantile, river, local):
         assert f1[name] == pytest.approx(2 * len(found) / (len(edges) + len(river)))
     assert run.shown.count(NOTICE) == 1
     assert run.warnings == ""
+
+
+def test_an_edit_of_the_danube_s_events_is_noticed_and_stored_results_say_whose_they_are(local):
+    local(ptcc.load_danube)
+    edits = {
+        "danube.daily, 4": 'danube.daily.loc["1985":], 3',
+        "sgl_grid(estimate)": "sgl_grid(estimate, betas=[1])",
+    }
+    run = run_adapted("danube", "", "events", edits=edits)
+    assert run.values["events"].index.year.min() == 1985
+    assert run.shown.count(NOTICE) == 1
+    for label in ("tolerance", "F1, strict"):
+        stored = [panel for panel in run.panels if panel.xlabel == label]
+        assert stored and all("book's stored" in " ".join(panel.figure_texts) for panel in stored)
