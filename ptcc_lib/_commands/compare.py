@@ -12,8 +12,6 @@ from ptcc_lib._core.notes import Note
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ptcc_lib.change import Comparison
-
 _OPTIONS = ("tail", "quantile", "correction", "level", "seed", "missing", "seasons", "block_length")
 
 
@@ -47,8 +45,7 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
         arguments.parser.error("give two files, or one file and --split DATE")
     from ptcc_lib.change import compare_networks
 
-    if arguments.out:
-        arguments.out.mkdir(parents=True, exist_ok=True)
+    output.prepare(arguments.out)
     table, notes = reading.load([first], arguments)
     if second is None:
         tables, titles = _cut(table, split, notes), (f"Before {split}", f"From {split}")
@@ -61,8 +58,12 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
     notes += comparison.notes
     shown = notes_with_flags(notes, arguments.parser)
     if arguments.out:
-        written = _write(comparison, titles, arguments.out)
-        shown.append(output.wrote(written))
+        from ptcc_lib.report._files import as_png, write_pairs
+
+        pairs, drawing = arguments.out / "pairs.csv", arguments.out / "comparison.png"
+        write_pairs(comparison.pairs, pairs)
+        drawing.write_bytes(as_png(comparison.plot(titles=titles), dpi=150))
+        shown.append(output.wrote([pairs, drawing]))
     headline, _, changed = comparison._summary()
     output.show(headline, [output.pairs_as_text(changed)], shown)
     return notes
@@ -83,19 +84,3 @@ def _cut(table: "pd.DataFrame", date: str, notes: list[Note]) -> tuple["pd.DataF
             f"{index.min():%Y-%m-%d} to {index.max():%Y-%m-%d}."
         )
     return before, after
-
-
-def _write(comparison: "Comparison", titles: tuple[str, str], folder: Path) -> list[Path]:
-    import matplotlib
-
-    matplotlib.use("agg")
-    import matplotlib.pyplot as plt
-
-    from ptcc_lib.report._files import _write_pairs
-
-    table, drawing = folder / "pairs.csv", folder / "comparison.png"
-    _write_pairs(comparison.pairs, table)
-    figure = comparison.plot(titles=titles)
-    figure.savefig(drawing, dpi=150)
-    plt.close(figure)
-    return [table, drawing]

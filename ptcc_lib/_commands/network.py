@@ -82,8 +82,7 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
     _check_together(arguments)
     from ptcc_lib._commands.nodes import load_with_nodes
 
-    if arguments.out:
-        arguments.out.mkdir(parents=True, exist_ok=True)
+    output.prepare(arguments.out)
     table, notes, nodes = load_with_nodes(arguments)
     options = given(arguments, _SHARED + _UNDIRECTED)
     learn = ptcc_lib.learn_flow_tree if arguments.flow else ptcc_lib.learn_network

@@ -10,6 +10,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def prepare(folder: Path | None) -> None:
+    """Make any folder for ``--out`` before the slow work, and draw its figures with no window."""
+    if folder:
+        import matplotlib
+
+        matplotlib.use("agg")
+        folder.mkdir(parents=True, exist_ok=True)
+
+
 def show(answer: str | None, details: Iterable[str], notes: Iterable[Note]) -> None:
     from ptcc_lib._core.display import note_lines, printable
 

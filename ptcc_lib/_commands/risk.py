@@ -65,8 +65,7 @@ def _run(arguments: argparse.Namespace) -> list[Note]:
     check_count("n_events", arguments.n_events, 0)
     if arguments.seed is not None:
         check_count("seed", arguments.seed, 0)
-    if arguments.out:
-        arguments.out.mkdir(parents=True, exist_ok=True)
+    output.prepare(arguments.out)
     table, notes, given_nodes = load_with_nodes(arguments)
     nodes = node_table(given_nodes, table.columns, table)
     risk = joint_risk(table, **given(arguments, _OPTIONS))

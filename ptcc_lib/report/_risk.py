@@ -3,7 +3,6 @@
 import warnings
 from base64 import b64encode
 from contextlib import suppress
-from io import BytesIO
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from ptcc_lib._core.display import printable
 from ptcc_lib.network import Network, learn_network
 from ptcc_lib.report._drawing import display_names, draw
+from ptcc_lib.report._files import as_png
 from ptcc_lib.report._templates import render
 from ptcc_lib.risk import JointRisk
 from ptcc_lib.risk._answers import Answers
@@ -55,12 +55,7 @@ def render_risk(answers: Answers, nodes: pd.DataFrame | None, command: str | Non
 
 
 def backtest_png(risk: JointRisk) -> bytes:
-    import matplotlib.pyplot as plt
-
-    figure, image = risk.plot_backtest(), BytesIO()
-    figure.savefig(image, format="png", dpi=170, facecolor="white")
-    plt.close(figure)
-    return image.getvalue()
+    return as_png(risk.plot_backtest(), dpi=170, facecolor="white")
 
 
 def _network(risk: JointRisk, nodes: pd.DataFrame | None) -> Network | None:

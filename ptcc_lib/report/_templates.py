@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+import ptcc_lib
 from ptcc_lib._core.display import printable
 from ptcc_lib._core.notes import Note, doubts_and_routine
 from ptcc_lib.network.result import counted
@@ -22,7 +22,7 @@ def render(template: str, *, notes: Sequence[str], command: str | None, **contex
         routine=routine,
         unsorted_notes=not all(isinstance(note, Note) for note in notes),
         command=command,
-        release=_release(),
+        release=ptcc_lib.__version__,
         **context,
     )
 
@@ -54,10 +54,3 @@ def signed(value: float, digits: int = 2) -> str:
 
 def _harmless(value: object) -> str:
     return value if isinstance(value, Markup) else printable(value)
-
-
-def _release() -> str | None:
-    try:
-        return version("ptcc-lib")
-    except PackageNotFoundError:
-        return None

@@ -100,15 +100,10 @@ def thresholds(network: Network) -> Thresholds | None:
             path = threshold_path(record.ranks, [quantile], **record.options)
             refits.append(Fit(quantile, path["exceedances"].iloc[0], _strengths(path)))
     own = Fit(record.quantile, network.tpdm.n_exceedances, _strengths(network.edges))
-    return Thresholds(own, refits, borrowed, not quantiles, _options_for_data(record))
-
-
-def _options_for_data(record: Record) -> dict[str, object] | None:
-    """Return the options that lead from the data, and not from their ranks, to the same fits."""
-    if record.options is None or record.preparation is None:
-        return None
+    # The call that is quoted starts from the data, and not from their ranks.
     given = {name: value for name, value in record.options.items() if value not in (None, np.inf)}
-    return given | record.preparation
+    options = None if record.preparation is None else given | record.preparation
+    return Thresholds(own, refits, borrowed, not quantiles, options)
 
 
 def _nearby(record: Record) -> list[float]:

@@ -4,12 +4,12 @@ Read ``_sample`` (margins), ``_model`` (dependence), ``_chances`` (pairs) and ``
 module opens with its formula, and all use these words in one sense:
 
 score   A value on the standard Laplace scale.
-level   The value that a variable must pass, or its score.
+level   The value that a variable must pass, or its score. A caller gives it as a quantile.
 share   The fraction of the rows, such as days, that pass a level: P(Y > level).
 event   A cluster of exceedances, found by runs declustering.
 window  ``within + 1`` consecutive rows.
 replay  A simulation from the model, with an observed row of residuals.
-hold    To be asymptotically dependent: χ(u) tends to a positive limit.
+hold    To be asymptotically dependent: χ(u) tends to a positive number.
 fade    To be asymptotically independent: χ(u) tends to zero.
 depth   The fraction of the usual 3√n extreme rows that a fit uses.
 limit   An end of a confidence interval.

@@ -10,7 +10,7 @@ from ptcc_lib._core.inputs import Array
 
 # A wait of over so many steps, such as a winter in a record of summers, is a break.
 _BREAK = 7
-# A time of the week or year is no part of the record if it has under this share of the most rows.
+# A time of the week or year is no part of the record with under this fraction of the most rows.
 _SELDOM = 0.25
 # The step is checked in each batch of so many rows.
 _BATCH = 50

@@ -1,7 +1,7 @@
 """From the fits, one for each variable, to the chances of pairs.
 
 The chance is χ(u) at a finite level: P(Yₖ > vₖ | Yᵢ > vᵢ) = P(a y + y^b Z > vₖ), where y is vᵢ plus
-a standard exponential. ``shares`` holds each variable's P(Yᵢ > vᵢ) in any one row.
+a standard exponential. ``shares`` has each variable's P(Yᵢ > vᵢ) in any one row.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Time in a record: which rows are near each other, and how many events a year holds.
+"""Time in a record: which rows are near each other, and how many events a year has.
 
 If a year has m rows, and a share p of them pass a level, then m p θ events pass it in a year. The
 extremal index θ is one over the mean number of rows in an event, and is estimated by runs (Coles,

@@ -76,15 +76,13 @@ class Bootstrap:
         unseen = self._unseen(shared_extremes(sample, shares).ravel())
         return np.array([low, np.maximum(high, unseen)])
 
-    def set_limits(
-        self, sample: Sample, shares: Array, model: SetModel, counts: list[pd.DataFrame]
-    ) -> Array:
+    def set_limits(self, sample: Sample, model: SetModel, counts: list[pd.DataFrame]) -> Array:
         """Return the low and the high limits of ``three_readings`` of the model's law.
 
         The axes are the limit, the reading and the number that pass. ``sample`` has only the
         members' columns, and ``counts`` has a table given each member.
         """
-        size, rarest = len(shares), model.rarest
+        shares, size, rarest = model.shares, len(model.members), model.rarest
         rarest_share = model.window_shares[rarest]
 
         def both_readings(model: SetModel) -> Array:

@@ -186,21 +186,20 @@ class JointRisk(Summarised):
         The record's count follows as in ``pairs``, given the member that passes in fewest rows.
         ``counted`` is what the chance would be if the dependence held from ``counted_at`` on.
         """
-        members = self._positions(variables)
-        model, shares = self._set_model(members, level, years)
+        model = self._set_model(self._positions(variables), level, years)
         chance, rarest_share = model.law()[-1], model.window_shares[model.rarest]
-        count = self._set_counts(model, members, years)[model.rarest].tail(1)
-        given = self.variables[members[model.rarest]]
+        count = self._set_counts(model, years)[model.rarest].tail(1)
+        given = self.variables[model.members[model.rarest]]
         if_given = count.assign(chance=chance / rarest_share)
         warn_of(disagreements(if_given, lambda _: f"the whole set given {given!r}"))
 
         answer, waits = {"chance": chance}, {}
         if n_boot:
             bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
-            of_all = self._set_limits(model, members, shares, years, bootstrap)[:, 0, -1]
+            of_all = self._set_limits(model, years, bootstrap)[:, 0, -1]
             answer["low"], answer["high"] = of_all
         if self._clock.calendar is not None:
-            own = [self._rates[k].in_year(share) for k, share in zip(members, shares, strict=True)]
+            own = [self._rates[k].in_year(model.shares[i]) for i, k in enumerate(model.members)]
             in_year = model.joint_events(np.array(own))
             answer["years"] = _years_between(in_year)
             if n_boot:
@@ -231,11 +230,11 @@ class JointRisk(Summarised):
         ``chance``, and ``at_least_low`` and so on for the other two.
         """
         members = self._positions(self.variables if among is None else among)
-        model, shares = self._set_model(members, level, years)
+        model = self._set_model(members, level, years)
         table = _with_none_passing(three_readings(model.law()))
         if n_boot:
             bootstrap = Bootstrap(self._block_length, n_boot, confidence, seed)
-            limits = self._set_limits(model, members, shares, years, bootstrap)
+            limits = self._set_limits(model, years, bootstrap)
             low, high = map(_with_none_passing, limits)
             # None pass least often when any passes most often.
             low.loc[0, "chance"], high.loc[0, "chance"] = high["chance"][0], low["chance"][0]
@@ -284,7 +283,7 @@ class JointRisk(Summarised):
         each variable takes in a window of ``within + 1`` rows.
         """
         check_count("n_events", n_events, 1)
-        model, _ = self._set_model(np.arange(len(self.variables)), level, years)
+        model = self._set_model(np.arange(len(self.variables)), level, years)
         scores = model.draw(n_events, generator(seed))
         table = pd.DataFrame(self._in_units(scores), columns=self._record.labels)
         return table.rename_axis("event")
@@ -361,32 +360,21 @@ class JointRisk(Summarised):
         windows = self._clock.highest_near(self._sample.scores, self.within, ahead=False)
         return replace(self._sample, windows=windows)
 
-    def _set_model(
-        self, members: np.ndarray, level: float | None, years: float | None
-    ) -> tuple[SetModel, Array]:
+    def _set_model(self, members: np.ndarray, level: float | None, years: float | None) -> SetModel:
         shares = self._shares(level, years, members)
         check_overlap(self._sample.columns(members), shares, self._record.labels[members])
-        return SetModel.fit(self._windowed, members, shares), shares
+        return SetModel.fit(self._windowed, members, shares)
 
-    def _set_counts(
-        self, model: SetModel, members: np.ndarray, years: float | None
-    ) -> list[pd.DataFrame]:
-        rates = [] if years is None else [self._rates[k] for k in members]
+    def _set_counts(self, model: SetModel, years: float | None) -> list[pd.DataFrame]:
+        rates = [] if years is None else [self._rates[k] for k in model.members]
         return [pd.DataFrame(count_joint(g, model.levels, rates, as_set=True)) for g in model.fits]
 
-    def _set_limits(
-        self,
-        model: SetModel,
-        members: np.ndarray,
-        shares: Array,
-        years: float | None,
-        bootstrap: Bootstrap,
-    ) -> Array:
-        counts = self._set_counts(model, members, years)
-        limits = bootstrap.set_limits(self._windowed.columns(members), shares, model, counts)
+    def _set_limits(self, model: SetModel, years: float | None, bootstrap: Bootstrap) -> Array:
+        counts = self._set_counts(model, years)
+        limits = bootstrap.set_limits(self._windowed.columns(model.members), model, counts)
         if years is not None:
             # A chance in a row scales with the rows that pass, which a return period leaves open.
-            factor = 1 + self._rates[members[model.rarest]].error
+            factor = 1 + self._rates[model.members[model.rarest]].error
             # The third reading is a ratio of two such chances, in which the factor cancels.
             limits[0, :2] /= factor
             limits[1, :2] *= factor

@@ -72,7 +72,7 @@ class Sample:
     """Laplace scores, one column for each variable. A gap is NaN.
 
     If only the row itself counts as "together", the next two fields are None. With ``within=w``,
-    ``nearby`` holds each variable's highest score from w rows before to w rows after, and
+    ``nearby`` has each variable's highest score from w rows before to w rows after, and
     ``windows`` its highest from w rows before to the row itself. Only questions about a set need
     the windows. Extremes at most ``run_length`` rows apart are one event.
     """

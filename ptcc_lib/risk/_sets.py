@@ -24,10 +24,12 @@ _MOST_FOR_SUBSETS = 10
 
 @dataclass(frozen=True, eq=False)
 class SetModel:
-    """For each member: the fit given it, its level, and its chance of passing that in a window."""
+    """Each member's column, the fit given it, its level, and its shares of rows and of windows."""
 
+    members: np.ndarray
     fits: list[Given]
     levels: Array
+    shares: Array
     window_shares: Array
 
     @classmethod
@@ -46,7 +48,7 @@ class SetModel:
                 high = min(levels[position], np.sort(heights[:, 0])[-len(heights) // 4])
                 window_shares[position] *= np.sum(own >= high) / np.sum(heights >= high)
             fits.append(given.without_gaps(members).columns(members))
-        return cls(fits, levels, window_shares)
+        return cls(members, fits, levels, shares, window_shares)
 
     @property
     def rarest(self) -> int:
