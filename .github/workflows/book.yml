@@ -34,7 +34,7 @@ jobs:
       - uses: actions/cache@v5
         with:
           path: ~/.cache/ptcc_lib
-          key: data-${{ hashFiles('ptcc_lib/datasets/sources.py') }}
+          key: data-${{ hashFiles('ptcc_lib/datasets/sources.toml') }}
       - run: make lint
       - run: make data
       - run: make test
