@@ -132,7 +132,7 @@ def _paragraphs(answers: "Answers") -> list[str]:
 
 def _pairs(answers: "Answers") -> str:
     pairs, rows = answers.likeliest(_MOST_ROWS), f"{answers.row_name}s"
-    table = pairs[["chance"]].copy()
+    table = pairs[["chance"]].map("{:.2f}".format)
     if answers.has_limits:
         table["90% interval"] = _filled("{low:.2f} to {high:.2f}", pairs)
     table[f"counted in {rows}"] = _filled("{joint_rows:.0f} of {rows:.0f} = {counted:.2f}", pairs)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
+from ptcc_lib._core.dates.calendar import period_starts
+
 _MOST_BINS = 240
 
 
@@ -33,7 +35,7 @@ class Coverage:
 def coverage(ranks: pd.DataFrame) -> Coverage:
     observed, index = ranks.notna().to_numpy(), ranks.index
     if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
+        index = period_starts(index)
     span = None
     if isinstance(index, pd.DatetimeIndex) and not index.hasnans and index.min() < index.max():
         place, ticks = _by_date(index.tz_localize(None))

@@ -83,8 +83,8 @@ class Answers:
         return (
             f"{text}. In the record, at the {level}, all passed in {answer['joint_events']:.0f} of "
             f"one member's {answer['events']:.0f} events, and in {answer['joint_rows']:.0f} of its "
-            f"{answer['rows']:.0f} {self.window_name}s. By that second count, the chance is "
-            f"{answer['counted']:.2g}."
+            f"{answer['rows']:.0f} {self.window_name}s. If that second ratio held at the level "
+            f"asked for, the chance would be {answer['counted']:.2g}."
         )
 
 

@@ -191,7 +191,7 @@ class JointRisk(Summarised):
         count = self._set_counts(model, years)[model.rarest].tail(1)
         given = self.variables[model.members[model.rarest]]
         if_given = count.assign(chance=chance / rarest_share)
-        warn_of(disagreements(if_given, lambda _: f"the whole set given {given!r}"))
+        warn_of(disagreements(if_given, lambda _: f"the rest of the set, once {given!r} passes"))
 
         answer, waits = {"chance": chance}, {}
         if n_boot:
