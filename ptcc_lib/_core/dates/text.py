@@ -212,6 +212,8 @@ def parse_written(
     (day_codes, days), (time_codes, hours) = map(pd.factorize, halves.T)
     clocks = np.array(list(map(clock, hours)))[time_codes[codes]]
     *numbers, may_swap, is_short, may_reverse = np.array(list(map(_read_day, days)), float).T
+    rows = day_codes[codes]
+    is_day = ~np.isnan(numbers[0])[rows]
 
     def read(order: str) -> pd.DatetimeIndex:
         year, month, day = numbers
@@ -220,12 +222,12 @@ def parse_written(
         elif order == "ymd":
             year, day = np.where(may_reverse, (day, year), (year, day))
         year = np.where(is_short, full_year(year), year)
-        return assemble({"year": year, "month": month, "day": day}, (1000, 2999))[day_codes[codes]]
+        return assemble({"year": year, "month": month, "day": day}, (1000, 2999))[rows]
 
     if date_order or not may_reverse.any():
         best = read(date_order or "dmy")
-    elif is_short.any() and mostly(read("ymd").notna()[column.filled]):
-        best = _in_order([read("dmy"), read("mdy"), read("ymd")], column, notes)
+    elif is_short.any() and mostly(read("ymd").notna()[is_day]):
+        best = _in_order([read("dmy"), read("mdy"), read("ymd")], is_day, column, notes)
     else:
         best = _likelier({"dmy": read("dmy"), "mdy": read("mdy")}, clocks[:, 0], column)
     if is_short.any():
@@ -237,10 +239,12 @@ def parse_written(
     return best, clocks
 
 
-def _in_order(readings: list[pd.DatetimeIndex], column: Column, notes: Notes) -> pd.DatetimeIndex:
+def _in_order(
+    readings: list[pd.DatetimeIndex], is_day: np.ndarray, column: Column, notes: Notes
+) -> pd.DatetimeIndex:
     """Choose among day, month and year first: the reading that puts the rows in order."""
     day_first, month_first, year_first = readings
-    possible = [days for days in readings if mostly(days.notna()[column.filled])]
+    possible = [days for days in readings if mostly(days.notna()[is_day])]
     ordered = [days for days in possible if _runs_one_way(days.dropna().unique())]
     # Of several in order, the year is seldom first.
     choices = [days for days in ordered if days is not year_first] or ordered or possible

@@ -26,7 +26,9 @@ class Dates(NamedTuple):
 
     @property
     def instants(self) -> pd.DatetimeIndex:
-        return self.local if self.offsets is None else shift(self.local, -60 * self.offsets)
+        if self.offsets is None or not self.offsets.any():
+            return self.local
+        return shift(self.local, -60 * self.offsets)
 
     @property
     def is_in_utc(self) -> bool:

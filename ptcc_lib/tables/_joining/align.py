@@ -149,9 +149,9 @@ def align(named: list[tuple[str, Piece]], request: Request, notes: Notes) -> lis
     """Give the same day, month or instant the same index in every piece."""
     step = _common_step(named, request, notes)
     indexes = [piece.frame.index for _, piece in named]
-    if step and step.period:
+    if step and step.period and _union(indexes).to_period(step.period).has_duplicates:
         starts = [period_starts(index.to_period(step.period)) for index in indexes]
-        if len(_union(starts)) < len(_union(indexes)) and all(index.is_unique for index in starts):
+        if all(index.is_unique for index in starts):
             notes.add(
                 "period-starts",
                 f"the {step.name} series have different times within their period, so each was "
@@ -170,8 +170,8 @@ def _stacked(indexes: list[pd.DatetimeIndex]) -> np.ndarray:
     return np.concatenate([index.as_unit("us").asi8 for index in indexes])
 
 
-def _union(indexes: list[pd.DatetimeIndex]) -> np.ndarray:
-    return pd.unique(_stacked(indexes))
+def _union(indexes: list[pd.DatetimeIndex]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.sort(pd.unique(_stacked(indexes))).view("M8[us]"), name="date")
 
 
 def _on_one_clock(named: list[tuple[str, Piece]], notes: Notes) -> list[pd.DatetimeIndex]:
@@ -207,11 +207,10 @@ def _follow_from(values: np.ndarray, keys: np.ndarray) -> bool:
 
 def side_by_side(series: dict[str, pd.Series]) -> pd.DataFrame:
     """Put the series on all their dates, which may take far more cells than they have values."""
-    times = np.sort(_union([values.index for values in series.values()]))
+    times = _union([values.index for values in series.values()])
     advice = "Choose fewer series with columns=[...], or series that share their dates."
     check_table(len(times), len(series), "The joined table", advice)
     grid = np.full((len(series), len(times)), np.nan)
     for row, values in zip(grid, series.values(), strict=True):
-        row[np.searchsorted(times, _stacked([values.index]))] = values.to_numpy()
-    index = pd.DatetimeIndex(times.view("M8[us]"), name="date")
-    return pd.DataFrame(grid.T, index, list(series), copy=False)
+        row[times.get_indexer(values.index.as_unit("us"))] = values.to_numpy()
+    return pd.DataFrame(grid.T, times, list(series), copy=False)
