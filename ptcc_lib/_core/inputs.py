@@ -83,9 +83,8 @@ def as_numbers(data: Table) -> Labelled:
             "transpose the table if they are not, or choose fewer columns."
         )
     if not is_frame and data.dtype.kind in "fiub":
-        return Labelled(
-            _with_plain_gaps(data.astype(float, copy=False)), pd.RangeIndex(n_columns), None
-        )
+        values = _with_plain_gaps(data.astype(float, copy=False))
+        return Labelled(values, pd.RangeIndex(n_columns), None)
     frame = pd.DataFrame(data)
     if frame.columns.has_duplicates:
         repeated = frame.columns[frame.columns.duplicated()].unique()

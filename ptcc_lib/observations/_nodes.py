@@ -101,13 +101,13 @@ def _column(values: pd.Series, meaning: str) -> pd.Series:
         return text
     # A comma before three digits may part thousands, so that form is refused.
     pointed = text.replace(r",(?!\d{3}$)", ".", regex=True)
-    numbers = pd.to_numeric(pointed, errors="coerce")
-    wrong = values[values.notna() & ~np.isfinite(numbers.astype(float))]
+    numbers = pd.to_numeric(pointed, errors="coerce").astype(float)
+    wrong = values[values.notna() & ~np.isfinite(numbers)]
     if len(wrong):
         raise ValueError(
             f"The {meaning} of {wrong.index[0]!r} must be a number, but is {wrong.iloc[0]!r}."
         )
-    return numbers.astype(float)
+    return numbers
 
 
 def _check(table: pd.DataFrame) -> None:

@@ -136,15 +136,11 @@ def unpack(file: File) -> list[File]:
         for member in inner:
             yield from open_up(member, depth + 1)
 
-    if not _may_be_packed(file):
+    head = file.head(265)
+    if not (head.startswith((b"PK\x03\x04", *_COMPRESSED)) or head.startswith(_TAR, 257)):
         return [file]
     with reporting_damage("xlsx workbook or archive"):
         return list(open_up(file, 0))
-
-
-def _may_be_packed(file: File) -> bool:
-    head = file.head(265)
-    return head.startswith((b"PK\x03\x04", *_COMPRESSED)) or head.startswith(_TAR, 257)
 
 
 def _members(raw: bytes) -> Iterator[tuple[str, Any]] | None:

@@ -153,9 +153,13 @@ def _to_calendar(
 ) -> tuple[Parts, list[Column]]:
     """Return the parts of calendar dates, and any other column that was needed to find them."""
     for twin in others if "month" in parts else []:
-        start = _first_month(parts["month"], twin)
-        if start is None or twin.whole is None:
+        if twin.whole is None or not within(twin.whole, 1, 12).all():
             continue
+        # A twin counts the same months from another start.
+        leads = np.unique((twin.whole - parts["month"]) % 12)
+        if len(leads) != 1 or not leads[0] > 0:
+            continue
+        start = int(leads[0]) + 1
         moved = parts | {"year": parts["year"] - (twin.whole >= start), "month": twin.whole}
         # Within one month, any constant could be a twin. It needs a name, or else the last place.
         is_placed = PART_NAMES["month"].fullmatch(twin.name) or (
@@ -180,14 +184,6 @@ def _to_calendar(
                 "calendar year and month, or the date."
             )
     return parts, []
-
-
-def _first_month(months: np.ndarray, twin: Column) -> int | None:
-    """If the column counts the same months from another start, return its count for month 1."""
-    if twin.whole is None or not within(twin.whole, 1, 12).all():
-        return None
-    lead = np.unique((twin.whole - months) % 12)
-    return int(lead[0]) + 1 if len(lead) == 1 and lead[0] > 0 else None
 
 
 def _is_calendar_month(twin: Column, start: int, parts: Parts, moved: Parts) -> bool:

@@ -45,16 +45,13 @@ def _read_batches(raw: bytes) -> Table:
         reader = arrow_io.read_parquet(io.BytesIO(raw))
         fields = [reader.schema.field(position) for position in range(len(reader.schema))]
         stored = json.loads(reader.schema.metadata.get(b"pandas", "{}")).get("index_columns", [])
-        is_text = [
-            not DataType.is_numeric(field.type) and not DataType.is_dictionary(field.type)
-            for field in fields
-        ]
         chunks: list[list[np.ndarray]] = [[] for _ in fields]
         n_bytes = 0
         for batch in reader:
             for position, field in enumerate(fields):
                 array = batch.column(position)
-                n_bytes += array.nbytes if is_text[position] else 0
+                if not (DataType.is_numeric(field.type) or DataType.is_dictionary(field.type)):
+                    n_bytes += array.nbytes
                 check_size(n_bytes, "the unpacked content")
                 chunks[position].append(_cells(array, field))
         lines = np.arange(1, sum(map(len, chunks[0])) + 1)
@@ -74,13 +71,12 @@ def _cells(array: Any, field: Any) -> np.ndarray:
         step = json.loads(field.metadata[b"ARROW:extension:metadata"])["freq"]
         counts = [pd.NaT.value if count is None else count for count in array.to_pylist()]
         return cells_of(period_starts(pd.PeriodIndex.from_ordinals(counts, freq=step)))
-    is_plain = DataType.is_integer(array.type) or DataType.is_floating(array.type)
-    if DataType.is_numeric(array.type) and not is_plain:
+    if DataType.is_integer(array.type) or DataType.is_floating(array.type):
+        return np.array(array.to_pylist() if array.null_count else array.to_numpy(), dtype=float)
+    if DataType.is_numeric(array.type):
         # A decimal goes by way of its digits, which gives the nearest float.
         digits = array.cast(DataType.string()).to_pylist()
         return np.array([cell or "nan" for cell in digits], dtype=float)
-    if is_plain:
-        return np.array(array.to_pylist() if array.null_count else array.to_numpy(), dtype=float)
     if not DataType.is_dictionary(array.type):
         return _as_text(array)
     positions = np.array(dictionary_indices(array).to_pylist(), dtype=float)

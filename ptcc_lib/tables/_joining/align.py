@@ -48,6 +48,7 @@ def settle(site: str | None, dates: Dates, values: Values, advice: str, notes: N
     if may_mix_clocks and (joined := _by_own_days(dates, values, notes)) is not None:
         return Piece(site, joined)
     index = wall_clock(dates, notes)
+    frame = pd.DataFrame(values, pd.DatetimeIndex(index, name="date", freq=None))
     if index.has_duplicates and _repeats_autumn_hours(dates, index):
         again = index.duplicated()
         notes.add(
@@ -55,8 +56,7 @@ def settle(site: str | None, dates: Dates, values: Values, advice: str, notes: N
             f"local time repeats an hour when the clocks go back, first at {index[again].min()}. "
             f"Kept the first row for each time, and dropped {again.sum()} row(s).",
         )
-        dates, index = dates.take(~again), index[~again]
-        values = {name: column[~again] for name, column in values.items()}
+        dates, index, frame = dates.take(~again), index[~again], frame[~again]
     if index.has_duplicates:
         position = index.duplicated().argmax()
         first = (index == index[position]).argmax()
@@ -69,9 +69,7 @@ def settle(site: str | None, dates: Dates, values: Values, advice: str, notes: N
             text = "the dates are in neither ascending nor descending order, and were sorted."
             notes.add("sorted", text)
         order = index.argsort()
-        dates, index = dates.take(order), index[order]
-        values = {name: column[order] for name, column in values.items()}
-    frame = pd.DataFrame(values, index=pd.DatetimeIndex(index, name="date", freq=None))
+        dates, frame = dates.take(order), frame.iloc[order]
     utc = None if dates.offsets is None else dates.instants
     return Piece(site, frame, utc, written=dates.local)
 
