@@ -211,7 +211,8 @@ def parse_written(
     halves = np.array(list(map(_day_and_time, cells)), dtype=object)
     (day_codes, days), (time_codes, hours) = map(pd.factorize, halves.T)
     clocks = np.array(list(map(clock, hours)))[time_codes[codes]]
-    *numbers, may_swap, is_short, may_reverse = np.array(list(map(_read_day, days)), float).T
+    fields = zip(*map(_read_day, days), strict=True)
+    *numbers, may_swap, is_short, may_reverse = np.array(list(fields), dtype=float)
     rows = day_codes[codes]
     is_day = ~np.isnan(numbers[0])[rows]
 
