@@ -168,6 +168,7 @@ def _read(data: Table, sort: bool) -> Observations:
     if times is None or not sort:
         reason = undated if times is None else "the order of the rows plays no part"
         return Observations(table.values, table.labels, table.index, rows, None, reason)
+    times = times.as_unit("us")  # In pandas 2's nanoseconds, a span of 292 years overflows.
     record = Observations(table.values, table.labels, table.index, rows, times, None, doubts)
     order = time_order(times)
     return record if np.array_equal(order, rows) else record._keeping(order)
