@@ -52,16 +52,18 @@ class RDates:
         if seconds := series.words("positions"):
             city = "".join(series.words("FinCenter"))
             zones = [z for z in available_timezones() if z.replace("_", "").endswith(f"/{city}")]
-            return self._instants(np.array(seconds), sorted(zones) or [city], "x@FinCenter")
+            place = f"{series.code}@FinCenter"
+            return self._instants(np.array(seconds), sorted(zones) or [city], place)
         index, years = series.attributes.get("index"), np.array([])
+        index_code = f'attr({series.code}, "index")'
         if index and series.inherits("xts"):
             zones = index.words("tzone") or series.words("tzone") or series.words(".indexTZ")
             classes = index.words("tclass") + series.words(".indexCLASS")
             if "Date" in classes and not (index.vector % 86400).any():
                 return self.of_days(index.vector / 86400)  # Its zone is stored, but not applied.
-            return self._instants(index.vector, zones, 'attr(attr(x, "index"), "tzone")')
+            return self._instants(index.vector, zones, f'attr({index_code}, "tzone")')
         if index and index.inherits(*DATE_CLASSES):
-            return self.of_vector(index, 'attr(x, "index")')
+            return self.of_vector(index, index_code)
         if index and index.is_numeric and not index.words("class"):
             years = index.vector
         elif span := series.words("tsp"):
