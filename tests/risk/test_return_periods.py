@@ -31,17 +31,18 @@ def quietly_fitted(table, **options):
 
 @pytest.mark.filterwarnings("ignore::ptcc_lib.DataWarning")
 @pytest.mark.parametrize(
-    ("law", "most_error"), [("fast and slow rivers", 0.2), ("Gaussian, ρ = 0.8", 0.06)]
+    ("law", "most_error", "most_width"),
+    [("fast and slow rivers", 0.2, 0.6), ("Gaussian, ρ = 0.8", 0.06, 0.55)],
 )
-def test_ten_year_chances_follow_dependence_that_holds_or_fades(law, most_error):
+def test_ten_year_chances_follow_dependence_that_holds_or_fades(law, most_error, most_width):
     draw, within, _ = DAILY_LAWS[law]
     truth = count_truth(draw(5000 * YEAR, np.random.default_rng(0))[:, :2], 10, within)["pair"]
     fits = [joint_risk(record(law, 50, seed)[[0, 1]], within=within) for seed in range(1, 11)]
     found = pd.DataFrame([risk.pairs(years=10, n_boot=20).iloc[0] for risk in fits])
     assert (found["chance"] - truth).abs().mean() < most_error
     assert ((found["low"] < truth) & (truth < found["high"])).mean() >= 0.8
-    # On these rivers the plain fit lies far below the count, and the interval spans both.
-    assert (found["high"] - found["low"]).mean() < 0.6
+    # On the rivers the plain fit lies far below the count, and the interval spans both.
+    assert (found["high"] - found["low"]).mean() < most_width
 
 
 @pytest.mark.parametrize(("years", "n_events"), [(1, 40), (10, 20)])
