@@ -73,7 +73,7 @@ def shift(times: pd.DatetimeIndex, seconds: np.ndarray | float) -> pd.DatetimeIn
 
 
 def elapsed(times: pd.DatetimeIndex, unit: Literal["D", "h"]) -> Array:
-    """Count days or hours from the first time. In pandas' nanoseconds, 292 years overflow."""
+    """Count days or hours from the first time. pandas 2 divides in nanoseconds, and overflows."""
     instants = times.to_numpy().astype("M8[us]")
     return (instants - instants[0]) / np.timedelta64(1, unit)
 
